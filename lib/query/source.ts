@@ -1,0 +1,32 @@
+import type { BlockSet } from '../set/block-set.js'
+
+export type Eventually<T> = T | Promise<T>
+
+/**
+ * One operand's IDs, cut into segments that can be fetched one by one. Segments are in ID order
+ * and never share a window. Their bounds need no fetch, and may be wider than their contents.
+ */
+export interface Source {
+  /** Exactly how many IDs the segments hold. */
+  readonly size: number
+  readonly segmentCount: number
+  firstWindow(segment: number): number
+  lastWindow(segment: number): number
+  /** The segments' contents in the order asked; not a promise when nothing had to be awaited. */
+  fetch(segments: readonly number[]): Eventually<readonly BlockSet[]>
+}
+
+/** What a query needs from a store: one consistent state of its tags. */
+export interface Catalog {
+  /** One source per tag; an unknown tag gives a source with no segments. */
+  open(tags: readonly string[]): Eventually<readonly Source[]>
+  /** The non-empty tags that start with `prefix`, in the order of their UTF-8 bytes, in pages. */
+  list(prefix: string): AsyncIterable<readonly ListedTag[]>
+  /** Records and bytes that this catalog has read from storage so far; cache hits are free. */
+  readonly reads: { readonly records: number; readonly bytes: number }
+}
+
+export interface ListedTag {
+  readonly tag: string
+  readonly source: Source
+}
