@@ -1,0 +1,73 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { describe, expect, it, onTestFinished } from 'vitest'
+import { judge, OURS } from '../../../tools/bench/report/judge.mjs'
+import { writeSection } from '../../../tools/bench/report/page.mjs'
+import { shortfalls } from '../../../tools/bench/report/tables.mjs'
+
+/** Judges one case on data sets d0, d1, … where our figure is 100 and the peer's is given. */
+function judged(kind: string, target: object, peers: number[], others = {}) {
+  const measurements = peers.map((peer, i) => ({
+    name: 'case',
+    data: `d${i}`,
+    values: { [OURS]: 100, peer, ...others },
+  }))
+  return judge({ case: { title: 'A & B', kind, peer: 'peer', target } }, measurements)
+}
+
+describe('a verdict', () => {
+  it('rests on the geometric mean', () => {
+    const [row] = judged('speed', { mean: 2.1 }, [100, 400])
+    expect(row.mean).toBeCloseTo(2)
+    expect(row.missed).toBe(true)
+    expect(judged('speed', { mean: 1.9 }, [100, 400])[0].missed).toBe(false)
+  })
+
+  it('is a miss when one data set is past its own bound', () => {
+    expect(judged('speed', { mean: 1.5, each: 0.9 }, [80, 900])[0].missed).toBe(true)
+  })
+
+  it('wants less of a share and of an amount', () => {
+    const missed = (kind: string, each: number) => judged(kind, { each }, [200])[0].missed
+    expect([missed('share', 0.5), missed('share', 0.4)]).toEqual([false, true])
+    expect([missed('amount', 100), missed('amount', 99)]).toEqual([false, true])
+  })
+
+  it('lists a loss to any side, even where the target is met', () => {
+    expect(shortfalls({ rows: judged('speed', { mean: 1 }, [50, 800], { third: 99 }) })).toEqual([
+      'A & B: behind peer on d0 (0.50×); behind third on every data set.',
+    ])
+    expect(shortfalls({ rows: judged('speed', { mean: 1 }, [101]) })).toEqual([])
+  })
+})
+
+describe('writing the page', () => {
+  function write(page: string) {
+    const docs = mkdtempSync(join(tmpdir(), 'idset-bench-page-'))
+    onTestFinished(() => rmSync(docs, { recursive: true }))
+    writeFileSync(join(docs, 'performance.md'), page)
+    const suite = { title: 'Mine', layout: 'matrix', chart: true }
+    const rows = judged('speed', { mean: 3 }, [200])
+    writeSection(docs, { suiteName: 'mine', suite, rows, dataNames: ['d0'], settings: {} }, [
+      '--write',
+    ])
+    return (file: string) => readFileSync(join(docs, file), 'utf8')
+  }
+
+  it('replaces only what is between the markers of the suite', () => {
+    const before = 'intro\n<!-- bench:other -->kept<!-- /bench:other -->\n<!-- bench:mine -->'
+    const after = '<!-- /bench:mine -->\nend\n'
+    const page = write(`${before}stale${after}`)('performance.md')
+    expect([page.startsWith(before), page.endsWith(after)]).toEqual([true, true])
+    expect(page).not.toContain('stale')
+    expect(page).toContain('| A & B | 2.00× | 2.00× | ≥ 3× | **missed** |')
+    expect(page).toContain('`npm run bench -- --write`')
+  })
+
+  it('appends a section for a new suite, and draws its chart', () => {
+    const read = write('intro\n')
+    expect(read('performance.md')).toMatch(/^intro\n\n## Mine\n\n<!-- bench:mine -->/)
+    expect(read('performance-mine.svg')).toContain('>A &#38; B<')
+  })
+})

@@ -1,0 +1,86 @@
+import { parseArgs } from 'node:util'
+
+export const USAGE = `Usage: npm run bench -- [options]
+
+  --only NAME[,NAME]  suites or cases to run (default: all; see --list)
+  --data NAME[,NAME]  data sets to run them on (default: all)
+  --folder PATH       where the data sets are (default: $IDSET_DATA; generated data if none)
+  --quick             short rounds, the main peer only, synthetic inputs a tenth of the size
+  --scale FRACTION    size of the synthetic inputs (default: 1)
+  --times             also print each side's absolute figures
+  --write             rewrite the tables of the suites that ran in docs/performance.md
+  --list              name the suites, their cases and their data sets`
+
+export class UsageError extends Error {}
+
+const FULL = { rounds: 7, sliceMs: 20, scale: 1, allPeers: true }
+const QUICK = { rounds: 5, sliceMs: 10, scale: 0.1, allPeers: false }
+
+const text = { type: 'string' }
+const flag = { type: 'boolean' }
+const OPTIONS = {
+  only: text,
+  data: text,
+  folder: text,
+  scale: text,
+  quick: flag,
+  times: flag,
+  write: flag,
+  list: flag,
+  help: flag,
+}
+
+export function parseOptions(args) {
+  try {
+    return parseArgs({ args, options: OPTIONS }).values
+  } catch (error) {
+    throw new UsageError(error.message)
+  }
+}
+
+export function settingsFor({ quick, scale }, folder) {
+  const settings = { ...(quick ? QUICK : FULL), folder }
+  if (scale !== undefined) settings.scale = Number(scale)
+  if (!(settings.scale >= 0.001 && settings.scale <= 1)) {
+    throw new UsageError(`--scale must be from 0.001 to 1, not ${scale}`)
+  }
+  return settings
+}
+
+/** What to run: for each chosen suite, its chosen cases and data sets. */
+export function plan(suites, options, settings) {
+  const offers = Object.entries(suites).map(([suiteName, suite]) => ({
+    suiteName,
+    suite,
+    caseNames: Object.keys(suite.cases),
+    dataNames: suite.dataNames(settings),
+  }))
+  const only = chooser(
+    options.only,
+    offers.flatMap((offer) => [offer.suiteName, ...offer.caseNames]),
+  )
+  const data = chooser(
+    options.data,
+    offers.flatMap((offer) => offer.dataNames),
+  )
+  const parts = offers.flatMap((offer) => {
+    const caseNames = offer.caseNames.filter((name) => only(offer.suiteName) || only(name))
+    const dataNames = offer.dataNames.filter(data)
+    if (caseNames.length === 0 || dataNames.length === 0) return []
+    const isCut =
+      caseNames.length < offer.caseNames.length || dataNames.length < offer.dataNames.length
+    if (options.write && isCut) {
+      throw new UsageError(`--write needs whole suites: use --only ${offer.suiteName}, no --data`)
+    }
+    return [{ ...offer, caseNames, dataNames }]
+  })
+  if (parts.length === 0) throw new UsageError('None of those cases runs on those data sets')
+  return parts
+}
+
+function chooser(list, known) {
+  const chosen = list?.split(',') ?? known
+  const unknown = chosen.find((name) => !known.includes(name))
+  if (unknown !== undefined) throw new UsageError(`Nothing is named "${unknown}"; see --list`)
+  return (name) => chosen.includes(name)
+}

@@ -1,0 +1,110 @@
+import { crc32 } from 'node:zlib'
+
+/**
+ * One way for one side to do the work. A side may enter several; its fastest counts.
+ * @typedef {object} Entrant
+ * @property {string} side
+ * @property {(left: unknown, right: unknown) => unknown} operation
+ * @property {unknown[]} left First argument of each call.
+ * @property {unknown[]} [right] Second argument of each call.
+ * @property {'keep' | 'dispose' | 'wait'} [loop] What to do with each answer; see loop.mjs.
+ * @property {(answer: unknown) => unknown} [read] Turns an answer into a primitive or typed array.
+ * @property {boolean} [minor] No target rests on this side, so it gets fewer rounds.
+ */
+
+/** A minor side sits out the remaining rounds once it has been timed for this many slices. */
+const MINOR_SLICES = 3
+const AUDITIONS = 2
+
+let copies = 0
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b)
+  const middle = sorted.length >> 1
+  return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2
+}
+
+/**
+ * Checks that the entrants agree on every answer, then times them in turns.
+ * @param {Entrant[]} entrants
+ * @returns {Promise<Record<string, number>>} Each side's median nanoseconds per call.
+ */
+export async function race(entrants, { rounds, sliceMs }) {
+  await checkAgreement(entrants)
+  globalThis.gc?.()
+  const runners = []
+  for (const side of new Set(entrants.map((entrant) => entrant.side))) {
+    const idioms = entrants.filter((entrant) => entrant.side === side)
+    runners.push(await fastest(await Promise.all(idioms.map(toRunner)), sliceMs))
+  }
+  for (let round = 0; round < rounds; round++) {
+    for (const runner of round % 2 ? runners.toReversed() : runners) {
+      if (runner.minor && runner.spentMs > MINOR_SLICES * sliceMs) continue
+      const start = performance.now()
+      runner.samples.push(await timeSlice(runner, sliceMs))
+      runner.spentMs += performance.now() - start
+    }
+  }
+  return Object.fromEntries(runners.map(({ side, samples }) => [side, median(samples)]))
+}
+
+async function toRunner({ side, minor, operation, left, right = left, loop = 'keep' }) {
+  const copy = `./loop.mjs?copy=${copies++}`
+  const run = (await import(copy))[loop]
+  const pass = () => run(operation, left, right)
+  return { side, minor, pass, calls: left.length, samples: [], spentMs: 0 }
+}
+
+/** Warms each idiom up and picks the fastest. Agreement has already warmed a minor side. */
+async function fastest(idioms, sliceMs) {
+  if (idioms.length === 1 && idioms[0].minor) return idioms[0]
+  const best = idioms.map(() => Infinity)
+  for (let turn = 0; turn < AUDITIONS; turn++) {
+    for (const [i, idiom] of idioms.entries()) {
+      best[i] = Math.min(best[i], await timeSlice(idiom, sliceMs))
+    }
+  }
+  return idioms[best.indexOf(Math.min(...best))]
+}
+
+/** The slice ends with a timed collection: a side pays for its own garbage, not its rival's. */
+async function timeSlice({ pass, calls }, sliceMs) {
+  const start = performance.now()
+  let passes = 0
+  do {
+    const pending = pass()
+    if (pending) await pending
+    passes++
+  } while (performance.now() - start < sliceMs)
+  globalThis.gc?.({ type: 'minor' })
+  return ((performance.now() - start) * 1e6) / (passes * calls)
+}
+
+async function checkAgreement(entrants) {
+  let expected
+  for (const entrant of entrants) {
+    const answers = await answersOf(entrant)
+    expected ??= answers
+    const wrong = answers.findIndex((answer, i) => answer !== expected[i])
+    if (wrong >= 0) {
+      const sides = `${entrants[0].side} says ${expected[wrong]}, ${entrant.side} ${answers[wrong]}`
+      throw new Error(`The sides disagree on operand ${wrong}: ${sides}`)
+    }
+  }
+}
+
+async function answersOf({ operation, left, right = left, loop, read = (answer) => answer }) {
+  const answers = []
+  for (let i = 0; i < left.length; i++) {
+    const pending = operation(left[i], right[i])
+    const answer = loop === 'wait' ? await pending : pending
+    answers.push(fingerprint(read(answer)))
+    if (loop === 'dispose') answer.dispose()
+  }
+  return answers
+}
+
+export function fingerprint(answer) {
+  if (!ArrayBuffer.isView(answer)) return answer
+  return `${answer.length} IDs with CRC ${answer.length && crc32(answer).toString(16)}`
+}

@@ -1,0 +1,88 @@
+import '../harness/wasm-pages.mjs'
+import { deepStrictEqual } from 'node:assert'
+import { IdSet } from '../../../dist/lib/index.js'
+import { countIds, loadDataset, operandPool } from '../data/datasets.mjs'
+import { heldBytes } from '../harness/probes.mjs'
+import { usedWasmBytes } from '../harness/wasm-pages.mjs'
+import { OURS } from '../report/judge.mjs'
+import { idset } from '../sides/idset.mjs'
+import { getRoaringUsedMemory, portableBytes, roaring } from '../sides/roaring.mjs'
+
+export { datasetNames as dataNames } from '../data/datasets.mjs'
+export const title = 'Size'
+export const layout = 'matrix'
+
+const share = (title, target) => ({ title, kind: 'share', peer: 'roaring', unit: 'bits', target })
+
+export const cases = {
+  balanced: share('`balanced` blobs', { mean: 0.58, each: 0.75 }),
+  compact: share('`compact` blobs', { mean: 0.5 }),
+  fast: share('`fast` blobs'),
+  compactLarger: {
+    title: 'sets larger in `compact` than in `balanced`',
+    kind: 'amount',
+    unit: 'count',
+    target: { each: 0 },
+  },
+  held: share('memory held when warm, sets from `from`'),
+  heldDecoded: share('memory held when warm, sets from `fromBytes`'),
+}
+
+export async function run({ data, settings, wants, report }) {
+  const dataset = loadDataset(data, settings)
+  if (wants('held', 'heldDecoded')) await measureHeld(new Map(operandPool(dataset)), report)
+
+  const arrays = [...dataset.values()]
+  const total = countIds(dataset)
+  const bitsPerId = (lengths) => (8 * lengths.reduce((sum, length) => sum + length, 0)) / total
+  const peer = bitsPerId(arrays.map((ids) => portableBytes(ids).length))
+  const lengths = {}
+  for (const profile of ['balanced', 'compact', 'fast']) {
+    if (!wants(profile) && !(wants('compactLarger') && profile !== 'fast')) continue
+    lengths[profile] = arrays.map((ids) => checkedLength(ids, profile))
+    report(profile, { [OURS]: bitsPerId(lengths[profile]), roaring: peer })
+  }
+  if (wants('compactLarger')) {
+    const larger = lengths.compact.filter((length, i) => length > lengths.balanced[i])
+    report('compactLarger', { [OURS]: larger.length })
+  }
+}
+
+function checkedLength(ids, profile) {
+  const bytes = IdSet.from(ids).toBytes({ profile })
+  deepStrictEqual(IdSet.fromBytes(bytes).toUint32Array(), ids)
+  return bytes.length
+}
+
+/** Small data sets are held several times over, to lift them above the noise of the heap. */
+const MIN_HELD_SETS = 2000
+const WARMING_PASSES = 3
+
+async function measureHeld(pool, report) {
+  const copies = Math.ceil(Math.min(MIN_HELD_SETS / pool.size, 5e6 / countIds(pool)))
+  const arrays = Array(copies)
+    .fill([...pool.values()])
+    .flat()
+  // Nothing is let go, so that one measurement cannot reuse the memory of the one before.
+  const kept = []
+  const inUse = async () => (await heldBytes()) + usedWasmBytes() + getRoaringUsedMemory()
+  const bitsHeld = async (side, make) => {
+    const before = await inUse()
+    const sets = arrays.map((ids) => make(side, ids))
+    for (let distance = 1; distance <= WARMING_PASSES; distance++) {
+      for (const [i, set] of sets.entries()) {
+        side.operations.iterate(set)
+        side.operations.intersectionSize(set, sets.at(i - distance))
+      }
+    }
+    kept.push(sets)
+    return (8 * ((await inUse()) - before)) / (copies * countIds(pool))
+  }
+  const makers = {
+    held: (side, ids) => side.make(ids),
+    heldDecoded: (side, ids) => side.reload(side.make(ids)),
+  }
+  for (const [name, make] of Object.entries(makers)) {
+    report(name, { [OURS]: await bitsHeld(idset, make), roaring: await bitsHeld(roaring, make) })
+  }
+}

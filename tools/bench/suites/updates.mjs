@@ -1,0 +1,144 @@
+import { ok } from 'node:assert'
+import { IdSet, openStore } from '../../../dist/lib/index.js'
+import { seeded, times } from '../data/random.mjs'
+import { uniform } from '../data/synthetic.mjs'
+import { scratchFolder } from '../harness/probes.mjs'
+import { race } from '../harness/race.mjs'
+import { OURS } from '../report/judge.mjs'
+import { arrays } from '../sides/arrays.mjs'
+import { decode } from '../sides/roaring.mjs'
+import { openLevel, withStore, writeBlobs, writeStore } from '../sides/stores.mjs'
+
+export const title = 'Adding one ID'
+export const layout = 'list'
+export const scaled = true
+export const dataNames = () => ['random', 'end', 'tiny']
+
+const TAG = 'tag'
+const SMALL = '1-million-ID tag'
+const PUT = 'bare `put`'
+const TINY_TAGS = 10_000
+const SUPPLY = 300_000
+
+/** A pass is long enough to include the folds that its adds cause. */
+const MODES = [
+  { sync: false, suffix: '', adds: 2000 },
+  { sync: true, suffix: 'Synced', adds: 300 },
+]
+
+const growth = { kind: 'share', peer: SMALL, isBaseline: true }
+const rewrite = { kind: 'speed', peer: 'roaring' }
+const tiny = { kind: 'share', peer: PUT, isBaseline: true }
+
+export const cases = {
+  addGrowth: { title: 'to 100 million IDs', ...growth, target: { each: 2 } },
+  addLarge: { title: 'to 100 million IDs', ...rewrite, target: { each: 20 } },
+  addTiny: { title: 'to a handful of IDs', ...tiny, target: { each: 1.5 } },
+  addGrowthSynced: { title: 'to 100 million IDs, synced', ...growth },
+  addLargeSynced: { title: 'to 100 million IDs, synced', ...rewrite },
+  addTinySynced: { title: 'to a handful of IDs, synced', ...tiny },
+}
+
+export async function run(job) {
+  await (job.data === 'tiny' ? addToTiny(job) : addToLarge(job))
+}
+
+const repeated = (side, count, operation) => ({
+  side,
+  operation,
+  loop: 'wait',
+  left: times(count, () => 0),
+})
+
+/** Hands out IDs that are not among `ids`, drawn beforehand so that drawing is not timed. */
+function newIds(ids, where) {
+  const random = seeded(3)
+  const last = ids.at(-1)
+  const supply =
+    where === 'end'
+      ? uniform(SUPPLY, 3).map((id) => last + 1 + id)
+      : Uint32Array.from({ length: SUPPLY }, () => random.below(last)).filter(
+          (id) => !arrays.operations.has(ids, id),
+        )
+  let used = 0
+  return { next: () => supply[used++], used: () => supply.subarray(0, used) }
+}
+
+async function addToLarge({ data, settings, wants, report }) {
+  const modes = MODES.filter(({ suffix }) => wants(`addGrowth${suffix}`, `addLarge${suffix}`))
+  if (modes.length === 0) return
+  const tags = []
+  for (const [side, size] of Object.entries({ [OURS]: 100e6, [SMALL]: 1e6 })) {
+    const ids = uniform(Math.round(size * settings.scale), 1)
+    const folder = await writeStore(new Map([[TAG, ids]]))
+    tags.push({ side, ids, folder, supply: newIds(ids, data) })
+  }
+
+  const ourTimes = new Map()
+  for (const mode of modes) {
+    const figures = await raceAdds(tags, mode, settings)
+    report(`addGrowth${mode.suffix}`, figures)
+    ourTimes.set(mode, figures[OURS])
+  }
+  // The peer goes last, not in turns: compacting its blobs would hold up the whole process.
+  for (const mode of modes.filter(({ suffix }) => wants(`addLarge${suffix}`))) {
+    const roaring = await rewriteTime(tags[0].ids, data, mode, settings)
+    report(`addLarge${mode.suffix}`, { [OURS]: ourTimes.get(mode), roaring })
+  }
+}
+
+async function raceAdds(tags, { sync, adds }, settings) {
+  const stores = await Promise.all(tags.map(({ folder }) => openStore(folder, { sync })))
+  const entrants = tags.map(({ side, supply }, i) =>
+    repeated(side, adds, () => stores[i].add(TAG, [supply.next()])),
+  )
+  const figures = await race(entrants, settings)
+  for (const [i, { ids, supply }] of tags.entries()) {
+    const expected = IdSet.from(ids).with(supply.used())
+    ok(expected.equals(await stores[i].get(TAG)), 'The tag does not hold what was added')
+    await stores[i].close()
+  }
+  return figures
+}
+
+async function rewriteTime(ids, where, { sync }, settings) {
+  const db = await writeBlobs(new Map([[TAG, ids]]), { compression: false })
+  const supply = newIds(ids, where)
+  const readModifyWrite = () => {
+    const bitmap = decode(db.getSync(TAG))
+    const bytes = bitmap.add(supply.next()).serialize('portable')
+    bitmap.dispose()
+    return db.put(TAG, bytes, { sync })
+  }
+  const figures = await race([repeated('roaring', 1, readModifyWrite)], { ...settings, rounds: 3 })
+  const stored = decode(db.getSync(TAG))
+  ok(
+    supply.used().every((id) => stored.has(id)),
+    'The blob does not hold what was added',
+  )
+  await db.close()
+  return figures.roaring
+}
+
+async function addToTiny({ settings, wants, report }) {
+  const names = times(TINY_TAGS, (i) => `tag-${i}`)
+  for (const { sync, suffix, adds } of MODES.filter(({ suffix }) => wants(`addTiny${suffix}`))) {
+    const folder = await writeStore(new Map(names.map((tag, i) => [tag, [i, 2 * i + 1]])))
+    const db = await openLevel(scratchFolder())
+    const value = Buffer.alloc(16)
+    // Passing no options lets classic-level take its shortest path.
+    const putOptions = sync ? { sync } : undefined
+    const random = seeded(4)
+    const anyTag = () => names[random.below(TINY_TAGS)]
+    await withStore(folder, { sync }, async (store) => {
+      let added = 0
+      const entrants = [
+        repeated(OURS, adds, () => store.add(anyTag(), [2 * TINY_TAGS + added++])),
+        repeated(PUT, adds, () => db.put(anyTag(), value, putOptions)),
+      ]
+      report(`addTiny${suffix}`, await race(entrants, settings))
+      ok((await store.stats()).ids === 2 * TINY_TAGS + added, 'The store lost an add')
+    })
+    await db.close()
+  }
+}
