@@ -13,9 +13,7 @@ async function main(args) {
   if (options.help) return console.log(USAGE)
   const settings = settingsFor(options, findDataFolder(options.folder))
   setUp()
-  const suites = {}
-  for (const [name, load] of Object.entries(SUITES)) suites[name] = await load()
-  const parts = plan(suites, options, settings)
+  const parts = plan(await loadSuites(options.only?.split(',')), options, settings)
   if (options.list) return list(parts)
 
   if (!settings.folder) console.error('No folder of data sets found: using generated data.')
@@ -25,6 +23,18 @@ async function main(args) {
     if (!finished) process.exitCode = 1
     else if (options.write) writeSection(join(ROOT, 'docs'), results, args)
   }
+}
+
+/** Stops once it has found all of `names`, so that a quick run loads no more than it needs. */
+async function loadSuites(names) {
+  const suites = {}
+  const found = new Set()
+  for (const [name, load] of Object.entries(SUITES)) {
+    if (names?.every((wanted) => found.has(wanted))) break
+    suites[name] = await load()
+    for (const offered of [name, ...Object.keys(suites[name].cases)]) found.add(offered)
+  }
+  return suites
 }
 
 function list(parts) {

@@ -66,8 +66,7 @@ async function measureHeld(pool, report) {
   // Nothing is let go, so that one measurement cannot reuse the memory of the one before.
   const kept = []
   const inUse = async () => (await heldBytes()) + usedWasmBytes() + getRoaringUsedMemory()
-  const bitsHeld = async (side, make) => {
-    const before = await inUse()
+  const hold = (side, make) => {
     const sets = arrays.map((ids) => make(side, ids))
     for (let distance = 1; distance <= WARMING_PASSES; distance++) {
       for (const [i, set] of sets.entries()) {
@@ -76,6 +75,12 @@ async function measureHeld(pool, report) {
       }
     }
     kept.push(sets)
+  }
+  const bitsHeld = async (side, make) => {
+    // The first time round also pays for compiled code and scratch space, which are not per ID.
+    hold(side, make)
+    const before = await inUse()
+    hold(side, make)
     return (8 * ((await inUse()) - before)) / (copies * countIds(pool))
   }
   const makers = {
