@@ -1,0 +1,140 @@
+import { type Block, IMPLIED, wideId } from '../codecs/block.js'
+import type { CodecName } from '../codecs/codec.js'
+import { expand } from '../codecs/expand.js'
+import { priceCodecs } from '../codecs/selector.js'
+import { CODECS } from '../codecs/table.js'
+import { IdSetError, type IdSetErrorCode } from '../errors.js'
+import { checkBytes } from '../typed-arrays.js'
+import { type Field, labelFields, type PartitionInfo, partitionsOf } from './anatomy.js'
+import { CHECKSUM_BYTES, checkChecksum, checkHeader, HEADER_BYTES } from './blob.js'
+import { assignPayloads, readDirectory } from './body.js'
+import { ByteReader } from './bytes.js'
+
+export interface InspectOptions {
+  /** Also give partitions, what each codec would cost, and a label for every byte. */
+  readonly detail?: boolean
+}
+
+/** IDs are numbers up to 2^53−1, and bigints above. */
+export interface BlobInfo {
+  /** Undefined if the bytes do not start as a blob of a known version. */
+  version: number | undefined
+  bytes: number
+  count: number
+  min: number | bigint | undefined
+  max: number | bigint | undefined
+  /** 0 for the empty set. */
+  bitsPerId: number
+  blocks: BlockInfo[]
+  /** Empty if the blob is sound. Otherwise the other fields tell what could be made out. */
+  problems: BlobProblem[]
+  /** With `detail`: every byte, in order. */
+  fields?: Field[]
+}
+
+export interface BlockInfo {
+  first: number | bigint
+  last: number | bigint
+  count: number
+  /** The share of the IDs from first to last that the block holds. */
+  density: number
+  codec: CodecName
+  /** Where its payload starts, and its length. */
+  offset: number
+  bytes: number
+  /** With `detail`, for the Elias-Fano codecs. */
+  partitions?: PartitionInfo[]
+  /** With `detail`: the payload bytes of each codec that could hold the block. */
+  costs?: Partial<Record<CodecName, number>>
+}
+
+export interface BlobProblem {
+  code: IdSetErrorCode
+  message: string
+  /** The first byte of the part at fault. */
+  offset: number
+  /** The index of the block at fault, if it is one. */
+  block?: number
+}
+
+function exactId(window: number, low: number): number | bigint {
+  return window < 2 ** 37 ? window * 65536 + low : wideId(window, low)
+}
+
+function describeBlock(block: Block): BlockInfo {
+  return {
+    first: exactId(block.firstWindow, block.firstLow),
+    last: exactId(block.lastWindow, block.lastLow),
+    count: block.count,
+    density: block.count / (block.count + block.holes),
+    codec: CODECS[block.codec].name,
+    offset: block.offset,
+    bytes: block.length,
+  }
+}
+
+function addDetail(info: BlockInfo, block: Block): void {
+  const prices = block.codec === IMPLIED ? [] : priceCodecs(block)
+  info.costs = Object.fromEntries(prices.map(({ codec, length }) => [codec.name, length]))
+  info.costs[info.codec] = block.length
+  const partitions = partitionsOf(block)
+  if (partitions) info.partitions = partitions
+}
+
+/** What is in a blob. It decodes every block, and reports damage rather than throwing. */
+export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions): BlobInfo {
+  const bytes = checkBytes(blob)
+  const end = bytes.length - CHECKSUM_BYTES
+  const problems: BlobProblem[] = []
+  const passes = (check: () => unknown, place: () => { offset: number; block?: number }) => {
+    try {
+      check()
+      return true
+    } catch (error) {
+      if (!(error instanceof IdSetError)) throw error
+      problems.push({ code: error.code, message: error.message, ...place() })
+      return false
+    }
+  }
+
+  const blocks: Block[] = []
+  const reader = new ByteReader(bytes, HEADER_BYTES, end)
+  const here = () => ({ offset: Math.min(reader.offset, end) })
+  const isBlob = passes(
+    () => checkHeader(bytes),
+    () => ({ offset: 0 }),
+  )
+  if (isBlob) {
+    passes(
+      () => checkChecksum(bytes),
+      () => ({ offset: end }),
+    )
+    if (passes(() => readDirectory(reader, blocks), here)) {
+      passes(() => assignPayloads(blocks, bytes, reader.offset, end), here)
+    }
+  }
+
+  const sound = new Set<Block>()
+  const infos = blocks.map((block, index) => {
+    const info = describeBlock(block)
+    const isPlaced = block.codec === IMPLIED || block.bytes === bytes
+    const place = () => ({ offset: block.offset, block: index })
+    if (isPlaced && passes(() => expand(block), place)) {
+      sound.add(block)
+      if (options?.detail) addDetail(info, block)
+    }
+    return info
+  })
+  const count = infos.reduce((sum, info) => sum + info.count, 0)
+  return {
+    version: isBlob ? bytes[0] & 0x0f : undefined,
+    bytes: bytes.length,
+    count,
+    min: infos.at(0)?.first,
+    max: infos.at(-1)?.last,
+    bitsPerId: count === 0 ? 0 : (8 * bytes.length) / count,
+    blocks: infos,
+    problems,
+    ...(options?.detail && { fields: labelFields(bytes, isBlob, blocks, sound) }),
+  }
+}

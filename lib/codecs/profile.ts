@@ -1,0 +1,15 @@
+import { describe, IdSetError } from '../errors.js'
+
+/**
+ * What an encoder aims for: `balanced` is near the smallest but favours what decodes quickly,
+ * `fast` decodes at the speed of a copy, `compact` is the smallest. Readers read all three.
+ */
+export type Profile = 'balanced' | 'fast' | 'compact'
+
+export function checkProfile(value: unknown = 'balanced'): Profile {
+  if (value === 'balanced' || value === 'fast' || value === 'compact') return value
+  throw new IdSetError(
+    'INVALID_ARGUMENT',
+    `The profile must be "balanced", "fast" or "compact", not ${describe(value)}`,
+  )
+}

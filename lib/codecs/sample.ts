@@ -1,0 +1,83 @@
+import { type Address, heap16, kernels, reserve } from '../kernels/memory.js'
+import { type Block, Form } from './block.js'
+import type { List } from './codec.js'
+import { asArray, countRuns, reserveList, writeEdges } from './forms.js'
+
+const VALUES = reserveList()
+const EDGES = reserveList()
+const HOLES = reserveList()
+const BOUNDS = reserve(16)
+const EDGE_BOUNDS = reserve(16)
+
+function boundsOf(block: Block, beyond: number, at: Address): Address {
+  if (block.isWide) {
+    kernels.storeId(at, block.firstWindow, block.firstLow)
+    kernels.storeId(at + 8, block.lastWindow, block.lastLow)
+  } else {
+    kernels.storeId(at, 0, block.firstLow)
+    kernels.storeId(at + 8, 0, block.lastLow + beyond)
+  }
+  return at
+}
+
+/** The IDs between the first and the last, given where all of them are. */
+export function innerIds(block: Block, all: Address): List {
+  const wide = block.isWide ? 1 : 0
+  const at = all + (wide ? 8 : 2)
+  return { wide, at, count: block.count - 2, bounds: boundsOf(block, 0, BOUNDS) }
+}
+
+/** The edges between the first and the last, given where all of them are. */
+export function innerEdges(block: Block, runs: number, all: Address): List {
+  return { wide: 0, at: all + 2, count: 2 * runs - 2, bounds: boundsOf(block, 1, EDGE_BOUNDS) }
+}
+
+export function holeList(block: Block, at: Address): List {
+  return { wide: 0, at, count: block.holes, bounds: boundsOf(block, 0, BOUNDS) }
+}
+
+/**
+ * A block about to be encoded, seen in each way that a codec may ask for. Each is worked out at
+ * most once, in shared scratch space: only the latest sample is valid.
+ */
+export class Sample {
+  /** In kernel memory, and not implied. */
+  readonly block: Block
+  /** Whether to spend more time for fewer bytes. */
+  readonly thorough: boolean
+  readonly runs: number
+  private knownIds: List | undefined
+  private knownEdges: List | undefined
+  private knownHoles: List | undefined
+
+  constructor(block: Block, thorough: boolean) {
+    this.block = block
+    this.thorough = thorough
+    this.runs = block.isWide ? 0 : countRuns(block)
+    this.knownIds = this.knownEdges = this.knownHoles = undefined
+  }
+
+  get ids(): List {
+    const { block } = this
+    this.knownIds ??= innerIds(block, block.form === Form.Wide ? block.at : asArray(block, VALUES))
+    return this.knownIds
+  }
+
+  get edges(): List {
+    if (!this.knownEdges) {
+      writeEdges(this.block, EDGES)
+      this.knownEdges = innerEdges(this.block, this.runs, EDGES)
+    }
+    return this.knownEdges
+  }
+
+  get holes(): List {
+    if (!this.knownHoles) {
+      // Without the outer two, the edges of the IDs are the edges of the holes.
+      const { at, count } = this.edges
+      kernels.listRuns(at, at + 2 * count, heap16[at >> 1], this.block.holes, HOLES)
+      this.knownHoles = holeList(this.block, HOLES)
+    }
+    return this.knownHoles
+  }
+}

@@ -1,0 +1,8 @@
+export type { Field, PartitionInfo } from './blob/anatomy.js'
+export { type BlobInfo, type BlobProblem, type BlockInfo, inspect } from './blob/inspect.js'
+export type { CodecName } from './codecs/codec.js'
+export type { Profile } from './codecs/profile.js'
+export { IdSetError, type IdSetErrorCode } from './errors.js'
+export type { Builder } from './set/builder.js'
+export { Cursor } from './set/cursor.js'
+export { BigIdSet, IdSet } from './set/id-set.js'

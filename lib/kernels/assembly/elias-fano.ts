@@ -1,0 +1,188 @@
+// Partitioned Elias-Fano. A partition's body holds `count` offsets below `room`, as nothing (none
+// or all of them are there), as plain bits, or as Elias-Fano: whichever the two numbers make smallest.
+import { listBits } from './bitmaps'
+import {
+  bytesFor,
+  floorLog2,
+  isPaddedWithZeros,
+  itemAt,
+  lowBits,
+  lowerBound,
+  moveTo,
+  position,
+  readBits,
+  readVarint,
+  setItem,
+  upperBound,
+  writeVarint,
+} from './stream'
+import { PACKED_BYTES, PACKED_LIFT, VECTOR, WIDEST_PACKED, ZEROS_BEFORE } from './tables'
+
+const ALL_ONES = -2
+const PLAIN_BITS = -1
+const FAILED = -1
+
+// @inline
+function highBits(count: i32, room: u64, width: i32): i32 {
+  return count + i32((room - 1) >> width)
+}
+
+/** The width of the low parts if the body is Elias-Fano, or else which other kind it is. */
+function layoutOf(count: i32, room: u64): i32 {
+  if (count === 0 || u64(count) === room) return ALL_ONES
+  const width = floorLog2(room / u64(count))
+  const bytes = bytesFor(count * width) + bytesFor(highBits(count, room, width))
+  return room <= u64(8 * bytes) ? PLAIN_BITS : width
+}
+
+// @inline
+function setBit(bits: i32, at: i32): void {
+  store<u8>(bits + (at >> 3), i32(load<u8>(bits + (at >> 3))) | (1 << (at & 7)))
+}
+
+function writeLows<T>(list: i32, count: i32, base: u64, width: i32, out: i32): void {
+  let pending: u64 = 0
+  let used = 0
+  for (let i = 0; i < count; i++) {
+    const low = lowBits(itemAt<T>(list, i) - base, width)
+    pending |= low << used
+    used += width
+    if (used >= 64) {
+      store<u64>(out, pending)
+      out += 8
+      used -= 64
+      pending = low >> (width - used)
+    }
+  }
+  store<u64>(out, pending)
+}
+
+function writeBody<T>(list: i32, count: i32, base: u64, room: u64, out: i32): i32 {
+  const width = layoutOf(count, room)
+  if (width === ALL_ONES) return out
+  if (width === PLAIN_BITS) {
+    memory.fill(out, 0, bytesFor(i32(room)))
+    for (let i = 0; i < count; i++) setBit(out, i32(itemAt<T>(list, i) - base))
+    return out + bytesFor(i32(room))
+  }
+  writeLows<T>(list, count, base, width, out)
+  const highs = out + bytesFor(count * width)
+  const highBytes = bytesFor(highBits(count, room, width))
+  memory.fill(highs, 0, highBytes)
+  for (let i = 0; i < count; i++) setBit(highs, i + i32((itemAt<T>(list, i) - base) >> width))
+  return highs + highBytes
+}
+
+/** `ends` lists, as 32-bit integers, the index after each partition; the last is `count`. */
+export function encodeEliasFano<T>(list: i32, count: i32, bounds: i32, ends: i32, out: i32): i32 {
+  let base = lowerBound(bounds) + 1
+  let next = out
+  let start = 0
+  for (; load<i32>(ends) < count; ends += 4) {
+    const size = load<i32>(ends) - start
+    const last = itemAt<T>(list, start + size - 1)
+    next = writeVarint(writeVarint(next, size), last - base - u64(size - 1))
+    next = writeBody<T>(list + start * sizeof<T>(), size - 1, base, last - base, next)
+    base = last + 1
+    start += size
+  }
+  next = writeVarint(next, 0)
+  const room = upperBound(bounds) - base
+  return writeBody<T>(list + start * sizeof<T>(), count - start, base, room, next) - out
+}
+
+/** Whether a field of `bits` bits has exactly `count` ones, and none in its padding. */
+function hasOnes(field: i32, bits: i32, count: i32): bool {
+  let at = 0
+  for (; at + 64 <= bits; at += 64) count -= i32(popcnt(load<u64>(field + (at >> 3))))
+  return i32(popcnt(readBits(field, at, bits - at))) === count && isPaddedWithZeros(field, bits)
+}
+
+/** For each one bit, the zeros before it: the high part of each offset, eight bits at a time. */
+function listHighs(highs: i32, bytes: i32, out: i32): void {
+  let zeros = 0
+  for (const end = highs + bytes; highs < end; highs++) {
+    const byte = i32(load<u8>(highs))
+    v128.store(out, i16x8.add(v128.load(byte * VECTOR, ZEROS_BEFORE), i16x8.splat(i16(zeros))))
+    const ones = popcnt(byte)
+    out += 2 * ones
+    zeros += 8 - ones
+  }
+}
+
+/** Turns high parts into values. Eight low parts fill `width` whole bytes, so each step is alike. */
+function joinLows(lows: i32, count: i32, width: i32, base: i32, out: i32): void {
+  const bytes = v128.load(width * VECTOR, PACKED_BYTES)
+  const lift = v128.load(width * VECTOR, PACKED_LIFT)
+  const bases = i16x8.splat(i16(base))
+  for (const end = out + 2 * count; out < end; out += VECTOR, lows += width) {
+    const low = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(lows), bytes), lift), 16 - width)
+    v128.store(out, i16x8.add(v128.or(i16x8.shl(v128.load(out), width), low), bases))
+  }
+}
+
+/** The scalar way, for wide values and wide low parts. Plain bits are the case of `stride` 0. */
+function listOnes<T>(
+  ones: i32,
+  lows: i32,
+  count: i32,
+  width: i32,
+  stride: i32,
+  base: u64,
+  out: i32,
+): void {
+  let word = load<u64>(ones)
+  for (let i = 0, passed = 0; i < count; i++, word &= word - 1) {
+    while (word === 0) {
+      passed += 64
+      word = load<u64>(ones + (passed >> 3))
+    }
+    const high = u64(passed + i32(ctz(word)) - i * stride)
+    setItem<T>(out, i, base + ((high << width) | readBits(lows, i * width, width)))
+  }
+}
+
+/** Returns the address after the body. */
+function readBody<T>(from: i32, end: i32, count: i32, base: u64, room: u64, out: i32): i32 {
+  const layout = layoutOf(count, room)
+  if (layout === ALL_ONES) {
+    for (let i = 0; i < count; i++) setItem<T>(out, i, base + u64(i))
+    return from
+  }
+  const width = max(layout, 0)
+  const ones = from + bytesFor(count * width)
+  const bits = layout === PLAIN_BITS ? i32(room) : highBits(count, room, width)
+  const after = ones + bytesFor(bits)
+  if (after > end || !isPaddedWithZeros(from, count * width)) return FAILED
+  if (!hasOnes(ones, bits, count)) return FAILED
+  if (sizeof<T>() > 2 || width > WIDEST_PACKED) {
+    listOnes<T>(ones, from, count, width, i32(layout !== PLAIN_BITS), base, out)
+  } else {
+    if (layout === PLAIN_BITS) listBits(ones, 0, count, out)
+    else listHighs(ones, bytesFor(bits), out)
+    joinLows(from, count, width, i32(base), out)
+  }
+  return after
+}
+
+export function decodeEliasFano<T>(from: i32, end: i32, count: i32, bounds: i32, out: i32): bool {
+  let base = lowerBound(bounds) + 1
+  while (true) {
+    // How many of the values left below the upper bound are absent.
+    const absent = upperBound(bounds) - base - u64(count)
+    moveTo(from)
+    const size = readVarint(end)
+    if (position > end || size >= u64(count)) return false
+    if (size === 0) return readBody<T>(position, end, count, base, absent + u64(count), out) === end
+    const skipped = readVarint(end)
+    if (position > end || skipped > absent) return false
+    const inner = i32(size) - 1
+    const room = skipped + u64(inner)
+    from = readBody<T>(position, end, inner, base, room, out)
+    if (from === FAILED) return false
+    setItem<T>(out, inner, base + room)
+    out += i32(size) * sizeof<T>()
+    count -= i32(size)
+    base += room + 1
+  }
+}

@@ -1,0 +1,50 @@
+export { arrayHas, combineArrays, isAscending } from './arrays'
+export {
+  bitsBelow,
+  clearBitmap,
+  combineBitmaps,
+  countBits,
+  countInBitmap,
+  countSharedBits,
+  filterByBitmap,
+  indexBitmap,
+  listBits,
+  nextBit,
+  paintArray,
+  previousBit,
+} from './bitmaps'
+export * from './coders'
+export * from './convert'
+export { decodeGolomb, encodeGolomb } from './golomb'
+export { countBelow } from './lanes'
+export {
+  combineRuns,
+  countInRuns,
+  countRunsOfArray,
+  edgesOfBitmap,
+  filterByRuns,
+  indexRuns,
+  listRuns,
+  paintRange,
+  paintRuns,
+  runsOfArray,
+} from './runs'
+export * from './select'
+export * from './sort'
+export {
+  combineWide,
+  cutBlock,
+  isAscendingWide,
+  narrow,
+  shiftWide,
+  storeId,
+  takeWindow,
+  wideBelow,
+  wideThrough,
+} from './wide'
+export * from './xxh64'
+
+/** The first address that the kernels' own tables leave free. */
+export function firstFreeAddress(): i32 {
+  return i32(__heap_base)
+}

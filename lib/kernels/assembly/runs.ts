@@ -1,0 +1,178 @@
+// Run form: the ascending 16-bit edges at which membership turns on and off. A value is in the
+// set when an odd number of edges are at or below it, so a run that reaches 65,535 has no closing
+// edge. With this form all four operations are one pass that copies or skips stretches of edges.
+import { copyStretch, groupOf, placeIn, sumLanes, valueAt } from './lanes'
+import { BITMAP_BYTES, WINDOW_IDS } from './tables'
+import { keeps, swapped } from './truth'
+
+/** Where the run that opens at `edge` ends, exclusive. */
+// @inline
+export function runEnd(edge: i32, end: i32): i32 {
+  return edge + 2 < end ? valueAt(edge + 2) : WINDOW_IDS
+}
+
+export function combineRuns(
+  operation: i32,
+  a: i32,
+  aEdges: i32,
+  b: i32,
+  bEdges: i32,
+  out: i32,
+): i32 {
+  if (aEdges > bEdges) return combineRuns(swapped(operation), b, bEdges, a, aEdges, out)
+  const aEnd = a + 2 * aEdges
+  const bEnd = b + 2 * bEdges
+  let group = b
+  let passed = b
+  let next = out
+  let inA = 0
+  for (; a < aEnd; a += 2) {
+    const edge = valueAt(a)
+    group = groupOf(group, bEnd, edge)
+    const place = placeIn(group, bEnd, edge)
+    // Between two edges of a, the result either follows b's edges or has none.
+    if (keeps(operation, inA, 0) !== keeps(operation, inA, 1)) {
+      next = copyStretch(passed, place, next)
+    }
+    const before = keeps(operation, inA, ((place - b) >> 1) & 1)
+    passed = place + 2 * (i32(valueAt(place) === edge) & i32(place < bEnd))
+    inA ^= 1
+    store<u16>(next, edge)
+    next += 2 * (before ^ keeps(operation, inA, ((passed - b) >> 1) & 1))
+  }
+  if (keeps(operation, inA, 0) !== keeps(operation, inA, 1)) next = copyStretch(passed, bEnd, next)
+  return (next - out) >> 1
+}
+
+/** The array's values that are in the runs, or with `invert` 1, those that are not. */
+export function filterByRuns(
+  list: i32,
+  count: i32,
+  runs: i32,
+  edges: i32,
+  invert: i32,
+  out: i32,
+): i32 {
+  const listEnd = list + 2 * count
+  const runsEnd = runs + 2 * edges
+  let next = out
+  if (count < edges) {
+    for (let group = runs; list < listEnd; list += 2) {
+      const value = valueAt(list)
+      group = groupOf(group, runsEnd, value)
+      const place = placeIn(group, runsEnd, value)
+      const onEdge = i32(valueAt(place) === value) & i32(place < runsEnd)
+      store<u16>(next, value)
+      next += 2 * ((((place - runs) >> 1) ^ onEdge ^ invert) & 1)
+    }
+  } else {
+    let keeping = invert
+    for (let group = list; runs < runsEnd; runs += 2, keeping ^= 1) {
+      group = groupOf(group, listEnd, valueAt(runs))
+      const place = placeIn(group, listEnd, valueAt(runs))
+      if (keeping) next = copyStretch(list, place, next)
+      list = place
+    }
+    if (keeping) next = copyStretch(list, listEnd, next)
+  }
+  return (next - out) >> 1
+}
+
+export function countInRuns(runs: i32, edges: i32): i32 {
+  const end = runs + 2 * edges
+  let sums = i32x4.splat(0)
+  for (; runs + 16 <= end; runs += 16) {
+    const pairs = v128.load(runs)
+    sums = i32x4.add(sums, i32x4.shr_u(i32x4.sub(pairs, i32x4.shl(pairs, 16)), 16))
+  }
+  let count = sumLanes(sums)
+  for (; runs < end; runs += 4) count += runEnd(runs, end) - valueAt(runs)
+  return count
+}
+
+// @inline
+function orWord(at: i32, bits: u64): void {
+  store<u64>(at, load<u64>(at) | bits)
+}
+
+// @inline
+export function paintRange(bitmap: i32, first: i32, last: i32): void {
+  const lastWord = bitmap + ((last >> 6) << 3)
+  let word = bitmap + ((first >> 6) << 3)
+  let bits = u64.MAX_VALUE << first
+  for (; word < lastWord; word += 8, bits = u64.MAX_VALUE) orWord(word, bits)
+  orWord(word, bits & (u64.MAX_VALUE >> (63 - (last & 63))))
+}
+
+/** Adds the runs to the bitmap. */
+export function paintRuns(bitmap: i32, runs: i32, edges: i32): void {
+  for (const end = runs + 2 * edges; runs < end; runs += 4) {
+    paintRange(bitmap, valueAt(runs), runEnd(runs, end) - 1)
+  }
+}
+
+/** Lists `count` values, which must exist, from `value` on; that lies in the run opening at `edge`. */
+export function listRuns(edge: i32, end: i32, value: i32, count: i32, out: i32): void {
+  const outEnd = out + 2 * count
+  const steps = i16x8(0, 1, 2, 3, 4, 5, 6, 7)
+  const eight = i16x8.splat(8)
+  while (out < outEnd) {
+    const stop = min(outEnd, out + 2 * (runEnd(edge, end) - value))
+    let lanes = i16x8.add(i16x8.splat(i16(value)), steps)
+    for (; out < stop; out += 16, lanes = i16x8.add(lanes, eight)) v128.store(out, lanes)
+    out = stop
+    edge += 4
+    value = valueAt(edge)
+  }
+}
+
+/** Writes, after the edges, how many values precede each run; returns how many there are. */
+export function indexRuns(runs: i32, edges: i32): i32 {
+  const end = runs + 2 * edges
+  let count = 0
+  for (let index = end; runs < end; runs += 4, index += 2) {
+    store<u16>(index, count)
+    count += runEnd(runs, end) - valueAt(runs)
+  }
+  return count
+}
+
+/** All ones in the lanes whose value does not follow on from the one before. */
+// @inline
+function breaksAfter(list: i32): v128 {
+  return i16x8.ne(i16x8.sub(v128.load(list, 2), v128.load(list)), i16x8.splat(1))
+}
+
+export function countRunsOfArray(list: i32, count: i32): i32 {
+  const last = list + 2 * count - 2
+  let breaks = i16x8.splat(0)
+  for (; list + 16 <= last; list += 16) breaks = i16x8.sub(breaks, breaksAfter(list))
+  let runs = 1 + sumLanes(i32x4.extadd_pairwise_i16x8_u(breaks))
+  for (; list < last; list += 2) runs += i32(valueAt(list + 2) - valueAt(list) !== 1)
+  return runs
+}
+
+/** The edges of a non-empty array. */
+export function runsOfArray(list: i32, count: i32, out: i32): i32 {
+  const last = list + 2 * count - 2
+  store<u16>(out, valueAt(list))
+  let next = out + 2
+  for (; list < last; list += 16) {
+    let breaks = i16x8.bitmask(breaksAfter(list)) & ~(-1 << min(8, (last - list) >> 1))
+    for (; breaks !== 0; breaks &= breaks - 1, next += 4) {
+      store<u32>(next, load<u32>(list + 2 * ctz(breaks)) + 1)
+    }
+  }
+  store<u16>(next, valueAt(last) + 1)
+  return ((next - out) >> 1) + i32(valueAt(last) < WINDOW_IDS - 1)
+}
+
+/** Sets `out` to the bitmap of the edges of `bitmap`. */
+export function edgesOfBitmap(bitmap: i32, out: i32): void {
+  let carry: u64 = 0
+  for (let at = 0; at < BITMAP_BYTES; at += 8) {
+    const word = load<u64>(bitmap + at)
+    store<u64>(out + at, word ^ ((word << 1) | carry))
+    carry = word >> 63
+  }
+}

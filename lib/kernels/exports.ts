@@ -1,0 +1,96 @@
+/** A byte offset into kernel memory. */
+export type Address = number
+
+/** The kernels' booleans and flags are 0 or 1. */
+type Bit = number
+
+/** What the module exports. Each function's contract stands with its source in assembly/. */
+export interface Kernels {
+  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number }
+  firstFreeAddress(): Address
+
+  arrayHas(list: Address, count: number, value: number): Bit
+  countBelow(list: Address, count: number, value: number): number
+  combineArrays(op: number, a: Address, n: number, b: Address, m: number, out: Address): number
+  isAscending(list: Address, count: number): Bit
+
+  bitsBelow(bitmap: Address, value: number): number
+  bitWithRank(bitmap: Address, last: number, rank: number): number
+  clearBitmap(bitmap: Address): void
+  combineBitmaps(op: number, a: Address, b: Address, from: number, to: number, out: Address): void
+  countBits(bitmap: Address, from: number, to: number): number
+  countInBitmap(list: Address, count: number, bitmap: Address): number
+  countSharedBits(a: Address, b: Address, from: number, to: number): number
+  filterByBitmap(list: Address, count: number, bitmap: Address, invert: Bit, out: Address): number
+  indexBitmap(bitmap: Address): number
+  listBits(bitmap: Address, from: number, count: number, out: Address): void
+  nextBit(bitmap: Address, from: number): number
+  paintArray(op: number, bitmap: Address, list: Address, count: number): void
+  previousBit(bitmap: Address, to: number): number
+
+  combineRuns(op: number, a: Address, n: number, b: Address, m: number, out: Address): number
+  countInRuns(runs: Address, edges: number): number
+  countRunsOfArray(list: Address, count: number): number
+  edgesOfBitmap(bitmap: Address, out: Address): void
+  filterByRuns(list: Address, n: number, runs: Address, m: number, not: Bit, out: Address): number
+  indexRuns(runs: Address, edges: number): number
+  listRuns(edge: Address, end: Address, value: number, count: number, out: Address): void
+  paintRange(bitmap: Address, first: number, last: number): void
+  paintRuns(bitmap: Address, runs: Address, edges: number): void
+  runsOfArray(list: Address, count: number, out: Address): number
+  runValuesBelow(runs: Address, edges: number, value: number): number
+  runWithRank(runs: Address, edges: number, rank: number): number
+
+  combineWide(op: number, a: Address, n: number, b: Address, m: number, out: Address): number
+  cutBlock(list: Address, count: number, dense: number, most: number): number
+  isAscendingWide(list: Address, count: number): Bit
+  narrow(list: Address, count: number, out: Address): void
+  shiftWide(list: Address, count: number, windows: number, low: number): void
+  sortWide(list: Address, count: number, spare: Address): number
+  storeId(at: Address, window: number, low: number): void
+  takeWindow(list: Address, count: number, out: Address): number
+  wideBelow(list: Address, count: number, window: number, low: number): number
+  wideThrough(list: Address, count: number, window: number): number
+
+  copy(from: Address, bytes: number, out: Address): void
+  lowsToFloat64(list: Address, count: number, window: number, out: Address): void
+  lowsToUint32(list: Address, count: number, window: number, out: Address): void
+  lowsToWide(list: Address, count: number, window: number, out: Address): void
+  uint32ToWide(list: Address, count: number, out: Address): void
+  wideToFloat64(list: Address, count: number, out: Address): void
+  wideToUint32(list: Address, count: number, out: Address): void
+
+  afterVarint(): Address
+  appendVarint(out: Address, value: number): Address
+  leadingVarint(from: Address, end: Address): number
+  decodeGolomb(from: Address, end: Address, count: number, bounds: Address, out: Address): Bit
+  encodeGolomb(list: Address, count: number, bounds: Address, out: Address): number
+  readFano: Decoder
+  readInterpolative: Decoder
+  readVByte: Decoder
+  writeFano(
+    wide: Bit,
+    list: Address,
+    n: number,
+    bounds: Address,
+    ends: Address,
+    out: Address,
+  ): number
+  writeInterpolative: Encoder
+  writeVByte: Encoder
+
+  finishHash(at: Address, bytes: number): number
+  hashStripes(at: Address, bytes: number): void
+  startHash(seed: number): void
+}
+
+type Encoder = (wide: Bit, list: Address, count: number, bounds: Address, out: Address) => number
+
+type Decoder = (
+  wide: Bit,
+  from: Address,
+  end: Address,
+  count: number,
+  bounds: Address,
+  out: Address,
+) => Bit

@@ -1,0 +1,238 @@
+import { LAST_WINDOW, wideId } from '../codecs/block.js'
+import { describe, IdSetError } from '../errors.js'
+import { isBigUint64Array, isFloat64Array, isUint32Array } from '../typed-arrays.js'
+import { BlockSet } from './block-set.js'
+import { checkIterable } from './gatherer.js'
+import type { IdKind } from './id-kind.js'
+import { intersected, type Step, type Stripe, type Stripes, subtracted, united } from './stripes.js'
+import { type IdArray, unpackInto } from './unpack.js'
+
+/** The typed arrays that can take IDs of a kind. */
+export type ArrayOf<Id> = Id extends bigint ? BigUint64Array : Uint32Array | Float64Array
+
+export interface CursorOptions {
+  /** Walk from the largest ID to the smallest. */
+  readonly reverse?: boolean
+}
+
+const LARGEST_BATCH = 256
+
+export function checkTarget<Id>(kind: IdKind<Id>, target: unknown): IdArray {
+  if (kind.type === 'bigint') {
+    if (isBigUint64Array(target)) return target
+  } else if (isUint32Array(target) || isFloat64Array(target)) return target
+  const wanted = kind.type === 'bigint' ? 'a BigUint64Array' : 'a Uint32Array or a Float64Array'
+  throw new IdSetError('INVALID_ARGUMENT', `IDs are read into ${wanted}, not ${describe(target)}`)
+}
+
+/** Throws unless the set's IDs up to a rank fit 32 bits. */
+export function checkFitsUint32(set: BlockSet, rank: number): void {
+  const { blocks } = set
+  if (blocks[blocks.length - 1].lastWindow < 65536 || set.countBelow(65536, 0) > rank) return
+  throw new IdSetError(
+    'INVALID_ID',
+    `The ID ${set.idAt(rank, wideId)} does not fit a Uint32Array; use a Float64Array`,
+  )
+}
+
+/**
+ * A place among the IDs of a set, or of a lazy combination of sets. It starts before the first ID.
+ * In a reverse cursor "first", "next" and "after" all mean toward smaller IDs.
+ */
+export class Cursor<Id extends number | bigint = number> implements Iterable<Id> {
+  readonly #kind: IdKind<Id>
+  readonly #stripes: Stripes
+  readonly #step: Step
+  #stripe: Stripe
+  /** The current ID's rank in the stripe; one outside it when the cursor is off either end. */
+  #rank: number
+  #value: Id | undefined = undefined
+  /** The IDs of the ranks from `#batchStart` up to `#batchEnd`. */
+  #batch: Id[] = []
+  #batchStart = 0
+  #batchEnd = 0
+
+  private constructor(kind: IdKind<Id>, stripes: Stripes, step: Step) {
+    this.#kind = kind
+    this.#stripes = stripes
+    this.#step = step
+    const first = step === 1 ? 0 : LAST_WINDOW + 1
+    this.#stripe = { ids: BlockSet.EMPTY, first, last: first - 1 }
+    this.#rank = step === 1 ? -1 : 0
+  }
+
+  /** @internal */
+  static over<Id extends number | bigint>(
+    kind: IdKind<Id>,
+    stripes: Stripes,
+    options?: CursorOptions,
+  ): Cursor<Id> {
+    return new Cursor(kind, stripes, options?.reverse ? -1 : 1)
+  }
+
+  static #combine<Id extends number | bigint>(
+    cursors: Iterable<Cursor<Id>>,
+    combine: (inputs: readonly Stripes[]) => Stripes,
+  ): Cursor<Id> {
+    const inputs = [...checkIterable(cursors, 'cursors')]
+    const [first] = inputs
+    const fits = (input: Cursor<Id>): boolean =>
+      input instanceof Cursor &&
+      input.#kind.type === first.#kind.type &&
+      input.#step === first.#step
+    if (inputs.length === 0 || !inputs.every(fits)) {
+      throw new IdSetError(
+        'INVALID_ARGUMENT',
+        'Expected one or more cursors, all of the same kind of ID and the same direction',
+      )
+    }
+    return new Cursor(first.#kind, combine(inputs.map((input) => input.#stripes)), first.#step)
+  }
+
+  /** A new cursor over the IDs that all the cursors' sets hold. The inputs are not moved. */
+  static intersection<Id extends number | bigint>(cursors: Iterable<Cursor<Id>>): Cursor<Id> {
+    return Cursor.#combine(cursors, intersected)
+  }
+
+  /** A new cursor over the IDs that any of the cursors' sets holds. The inputs are not moved. */
+  static union<Id extends number | bigint>(cursors: Iterable<Cursor<Id>>): Cursor<Id> {
+    return Cursor.#combine(cursors, united)
+  }
+
+  /** A new cursor over the IDs of the first cursor's set that no other holds. */
+  static difference<Id extends number | bigint>(
+    cursors: Cursor<Id> | Iterable<Cursor<Id>>,
+    ...others: Cursor<Id>[]
+  ): Cursor<Id> {
+    const first = cursors instanceof Cursor ? [cursors] : checkIterable(cursors, 'cursors')
+    return Cursor.#combine([...first, ...others], subtracted)
+  }
+
+  /** The current ID; undefined before the first and after the last. */
+  get value(): Id | undefined {
+    return this.#value
+  }
+
+  next(): Id | undefined {
+    return this.#move(this.#step)
+  }
+
+  prev(): Id | undefined {
+    return this.#move(this.#step === 1 ? -1 : 1)
+  }
+
+  /** Moves, forward or back, to the first ID at or after `id`. */
+  seek(id: Id): Id | undefined {
+    const kind = this.#kind
+    const step = this.#step
+    const window = kind.windowOf(kind.check(id))
+    if (window < this.#stripe.first || window > this.#stripe.last) this.#enter(window, step)
+    const { ids } = this.#stripe
+    const low = kind.lowOf(id)
+    const rank = step === 1 ? ids.countBelow(window, low) : ids.countBelow(window, low + 1) - 1
+    const found = this.#settle(rank, step)
+    this.#value = found ? this.#stripe.ids.idAt(this.#rank, kind.join) : undefined
+    return this.#value
+  }
+
+  /** Fills the array with the following IDs, moves to the last of them, and returns how many. */
+  read(array: ArrayOf<Id>): number {
+    const target = checkTarget(this.#kind, array)
+    let filled = 0
+    while (filled < target.length) {
+      const [stripe, rank] = [this.#stripe, this.#rank]
+      try {
+        const count = this.#readStripe(target, filled)
+        if (count === 0 && filled === 0) this.#value = undefined
+        if (count === 0 && filled > 0) this.#restore(stripe, rank)
+        if (count === 0) break
+        filled += count
+      } catch (error) {
+        // What was read is delivered; the next call meets the same error.
+        this.#restore(stripe, rank)
+        if (filled === 0) throw error
+        break
+      }
+    }
+    return filled
+  }
+
+  /** Goes through the following IDs, moving the cursor. */
+  *[Symbol.iterator](): IterableIterator<Id> {
+    for (let id = this.next(); id !== undefined; id = this.next()) yield id
+  }
+
+  #readStripe(target: IdArray, offset: number): number {
+    const step = this.#step
+    if (!this.#settle(this.#rank + step, step)) return 0
+    const { ids } = this.#stripe
+    const rank = this.#rank
+    const count = Math.min(target.length - offset, step === 1 ? ids.size - rank : rank + 1)
+    const last = rank + step * (count - 1)
+    if (isUint32Array(target)) checkFitsUint32(ids, Math.max(rank, last))
+    unpackInto(ids, Math.min(rank, last), count, target, offset)
+    if (step === -1) target.subarray(offset, offset + count).reverse()
+    this.#rank = last
+    this.#value = target[offset + count - 1] as Id
+    return count
+  }
+
+  #restore(stripe: Stripe, rank: number): void {
+    this.#stripe = stripe
+    this.#rank = rank
+    this.#batchStart = this.#batchEnd = 0
+  }
+
+  #enter(window: number, step: Step): void {
+    const stripe = this.#stripes(window, step)
+    this.#restore(stripe, step === 1 ? -1 : stripe.ids.size)
+  }
+
+  /** Moves to a rank or, if the stripe lacks it, on to the next ID. False at the end. */
+  #settle(wanted: number, step: Step): boolean {
+    let rank = wanted
+    while (step === 1 ? rank >= this.#stripe.ids.size : rank < 0) {
+      const window = step === 1 ? this.#stripe.last + 1 : this.#stripe.first - 1
+      if (window < 0 || window > LAST_WINDOW) {
+        this.#rank = step === 1 ? this.#stripe.ids.size : -1
+        return false
+      }
+      this.#enter(window, step)
+      rank = this.#rank + step
+    }
+    this.#rank = rank
+    return true
+  }
+
+  #move(step: Step): Id | undefined {
+    const rank = this.#rank + step
+    if (rank >= this.#batchStart && rank < this.#batchEnd) this.#rank = rank
+    else if (!this.#fillBatch(rank, step)) {
+      this.#value = undefined
+      return undefined
+    }
+    this.#value = this.#batch[this.#rank - this.#batchStart]
+    return this.#value
+  }
+
+  /** Batches grow while the cursor walks on, and start small again after a jump. */
+  #fillBatch(wanted: number, step: Step): boolean {
+    const [stripe, before] = [this.#stripe, this.#rank]
+    const isWalking = wanted === this.#batchEnd || wanted === this.#batchStart - 1
+    const size = isWalking ? Math.min(LARGEST_BATCH, 4 * (this.#batchEnd - this.#batchStart)) : 0
+    try {
+      if (!this.#settle(wanted, step)) return false
+      const { ids } = this.#stripe
+      const count = Math.min(size || 4, step === 1 ? ids.size - this.#rank : this.#rank + 1)
+      const start = step === 1 ? this.#rank : this.#rank - count + 1
+      this.#kind.unpack(ids, start, count, this.#batch)
+      this.#batchStart = start
+      this.#batchEnd = start + count
+      return true
+    } catch (error) {
+      // A damaged block must not be stepped over by calling again.
+      this.#restore(stripe, before)
+      throw error
+    }
+  }
+}

@@ -1,0 +1,54 @@
+// The static functions of IdSet and BigIdSet, written once for both.
+import { checkBlobLength, readBlob } from '../blob/blob.js'
+import { describe, IdSetError } from '../errors.js'
+import { checkBytes } from '../typed-arrays.js'
+import { BlockSet } from './block-set.js'
+import type { Domain } from './domain.js'
+import { checkIterable, gather } from './gatherer.js'
+import { checkReadable, type IdKind } from './id-kind.js'
+import { SortedSet } from './sorted-set.js'
+
+export function makeDomain<Id, Set>(
+  kind: IdKind<Id>,
+  make: (ids: BlockSet) => Set,
+): Domain<Id, Set> {
+  const readable = (ids: BlockSet): BlockSet => {
+    checkReadable(kind, ids)
+    return ids
+  }
+  return {
+    ...kind,
+    collect: (ids) => readable(SortedSet.contentsOf(ids) ?? gather(kind, ids)),
+    wrap: (ids) => make(readable(ids)),
+  }
+}
+
+export function readSet(bytes: Uint8Array | ArrayBuffer): BlockSet {
+  const view = checkBytes(bytes)
+  checkBlobLength(view.length)
+  // A copy, because blocks are decoded later and the caller may reuse the bytes.
+  return new BlockSet(readBlob(view.slice()))
+}
+
+export function operandsOf<Set>(sets: Iterable<Set>, kind: { prototype: object }): BlockSet[] {
+  const list = Array.isArray(sets) ? sets : [...checkIterable(sets, 'sets')]
+  return list.map((set) => {
+    const contents = SortedSet.contentsOf(set)
+    if (contents && Object.getPrototypeOf(set) === kind.prototype) return contents
+    const { name } = kind.prototype.constructor
+    throw new IdSetError('INVALID_ARGUMENT', `Expected only ${name}s, but got ${describe(set)}`)
+  })
+}
+
+export function checkSome(sets: BlockSet[]): BlockSet[] {
+  if (sets.length > 0) return sets
+  throw new IdSetError('INVALID_ARGUMENT', 'An intersection needs at least one set')
+}
+
+export function checkThreshold(least: number): number {
+  if (Number.isSafeInteger(least) && least >= 1) return least
+  throw new IdSetError(
+    'INVALID_ARGUMENT',
+    `atLeast needs a whole number of 1 or more, not ${describe(least)}`,
+  )
+}

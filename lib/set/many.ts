@@ -1,0 +1,126 @@
+// Algebra on many operands. The functions on blocks may return drafts: see blob/workspace.ts.
+import { addBitmap, addBlock, finishAssembly, startAssembly } from '../blob/assembler.js'
+import { keep, mark, nextDraft, release } from '../blob/workspace.js'
+import { type Block, type Blocks, LAST_LOW, WINDOW_IDS } from '../codecs/block.js'
+import { expand } from '../codecs/expand.js'
+import { paint } from '../codecs/forms.js'
+import { kernels } from '../kernels/memory.js'
+import { AND, OR } from '../kernels/operations.js'
+import { BlockSet } from './block-set.js'
+import { Collector, LOAD, LOAD_IDS } from './collect.js'
+import { countMerged, merge } from './merge.js'
+import { bitmapOf } from './twins.js'
+import { combineWindow } from './window-algebra.js'
+
+/** An intersection takes this many blocks of its smallest operand through all others at a time. */
+const STRIPE_BLOCKS = 32
+
+function uniteWindow(group: Blocks): void {
+  const whole = group.length === 1 ? group[0] : group.find((block) => block.count === WINDOW_IDS)
+  if (whole) addBlock(whole)
+  else if (group.length === 2) combineWindow(OR, group[0], group[1])
+  else {
+    const bitmap = nextDraft()
+    kernels.clearBitmap(bitmap)
+    for (const block of group) {
+      bitmapOf(expand(block))
+      paint(block, bitmap)
+    }
+    addBitmap(group[0].firstWindow, bitmap, 0, LAST_LOW)
+  }
+}
+
+function uniteWide(blocks: Blocks): Blocks {
+  const collector = new Collector()
+  let loaded = 0
+  for (const block of blocks) {
+    if (loaded + block.count > LOAD_IDS) {
+      collector.addLoad(loaded)
+      loaded = 0
+    }
+    kernels.copy(expand(block).at, 8 * block.count, LOAD + 8 * loaded)
+    loaded += block.count
+  }
+  collector.addLoad(loaded)
+  return collector.result().blocks
+}
+
+/** Each window's blocks are painted on one bitmap; the IDs of wide blocks are sorted together. */
+export function uniteBlocks(operands: readonly Blocks[]): Blocks {
+  if (operands.length <= 2) return merge(OR, operands[0] ?? [], operands[1] ?? [])
+  const wide: Block[] = []
+  const groups = new Map<number, Block[]>()
+  for (const blocks of operands) {
+    for (const block of blocks) {
+      const group = block.isWide ? wide : groups.get(block.firstWindow)
+      if (group) group.push(block)
+      else groups.set(block.firstWindow, [block])
+    }
+  }
+  startAssembly()
+  for (const group of [...groups.values()].sort((x, y) => x[0].firstWindow - y[0].firstWindow)) {
+    uniteWindow(group)
+  }
+  return merge(OR, finishAssembly(), uniteWide(wide))
+}
+
+export function uniteAll(sets: readonly BlockSet[]): BlockSet {
+  const start = mark()
+  return BlockSet.keeping(uniteBlocks(sets.map((set) => set.blocks)), start)
+}
+
+/** Joins sets whose windows are in order and apart. */
+export function concatenate(sets: readonly BlockSet[]): BlockSet {
+  if (sets.length === 1) return sets[0]
+  const blocks: Block[] = []
+  for (const set of sets) for (const block of set.blocks) blocks.push(block)
+  return new BlockSet(blocks)
+}
+
+/** Smallest first. Insertion sort, because operands are few and the built-in sort starts slowly. */
+export function bySize<Sized extends { readonly size: number }>(items: readonly Sized[]): Sized[] {
+  const sorted = items.slice()
+  if (sorted.length > 16) return sorted.sort((x, y) => x.size - y.size)
+  for (let i = 1; i < sorted.length; i++) {
+    let place = i
+    for (; place > 0 && sorted[place - 1].size > items[i].size; place--) {
+      sorted[place] = sorted[place - 1]
+    }
+    sorted[place] = items[i]
+  }
+  return sorted
+}
+
+/** The intersection of one stripe of the first set with those after it, up to `end`. */
+function intersectStripe(sets: readonly BlockSet[], from: number, end: number): Blocks {
+  let { blocks } = sets[0]
+  if (blocks.length > STRIPE_BLOCKS) blocks = blocks.slice(from, from + STRIPE_BLOCKS)
+  for (let i = 1; i < end && blocks.length > 0; i++) blocks = merge(AND, blocks, sets[i].blocks)
+  return blocks
+}
+
+/** `sets` is not empty. */
+export function intersectAll(sets: readonly BlockSet[]): BlockSet {
+  const sorted = bySize(sets)
+  const result: Block[] = []
+  for (let from = 0; from < sorted[0].blocks.length; from += STRIPE_BLOCKS) {
+    const start = mark()
+    for (const block of keep(intersectStripe(sorted, from, sorted.length), start))
+      result.push(block)
+  }
+  return new BlockSet(result)
+}
+
+/** `sets` is not empty. */
+export function countSharedByAll(sets: readonly BlockSet[]): number {
+  const sorted = bySize(sets)
+  const last = sorted.length - 1
+  if (last === 0) return sorted[0].size
+  let count = 0
+  for (let from = 0; from < sorted[0].blocks.length; from += STRIPE_BLOCKS) {
+    const start = mark()
+    count += countMerged(intersectStripe(sorted, from, last), sorted[last].blocks)
+    release(start)
+  }
+  return count
+}

@@ -1,0 +1,133 @@
+// Algebra on two blocks of the same window: which kernel suits their working forms.
+import { addArray, addBitmap, addBlock, addRuns } from '../blob/assembler.js'
+import { nextDraft } from '../blob/workspace.js'
+import { BITMAP_BYTES, type Block, Form, LONGEST_LIST } from '../codecs/block.js'
+import { expand } from '../codecs/expand.js'
+import { asBitmap, reserveList } from '../codecs/forms.js'
+import { type Address, kernels, reserve } from '../kernels/memory.js'
+import { AND, AND_NOT, ONLY_B } from '../kernels/operations.js'
+import { bitmapOf } from './twins.js'
+
+const SPARE_LIST = reserveList()
+const SPARE_BITMAP = reserve(BITMAP_BYTES)
+
+function areApart(a: Block, b: Block): boolean {
+  return a.lastLow < b.firstLow || b.lastLow < a.firstLow
+}
+
+/** Whether `a` is one run that takes in all of `b`. */
+function covers(a: Block, b: Block): boolean {
+  return a.lastLow - a.firstLow < a.count && a.firstLow <= b.firstLow && a.lastLow >= b.lastLow
+}
+
+/** Writes the array's values that are in `by`, or with `invert` 1 those that are not. */
+function filter(array: Block, by: Block, invert: number, out: Address): number {
+  const { at, count } = array
+  const bitmap = bitmapOf(by)
+  if (bitmap !== 0) return kernels.filterByBitmap(at, count, bitmap, invert, out)
+  if (by.form === Form.Runs) return kernels.filterByRuns(at, count, by.at, by.units, invert, out)
+  return kernels.combineArrays(invert ? AND_NOT : AND, at, count, by.at, by.count, out)
+}
+
+/** Whether `a` is the one to go through value by value when intersecting. */
+function leads(a: Block, b: Block): boolean {
+  return a.form === Form.Array && (b.form !== Form.Array || a.count <= b.count)
+}
+
+function mostEdges(block: Block): number {
+  if (block.form === Form.Bitmap) return Infinity
+  return block.form === Form.Runs ? block.units : 2 * block.count
+}
+
+/** At most one of the blocks is an array, and neither is a bitmap. */
+function combineAsRuns(operation: number, a: Block, b: Block, out: Address): void {
+  const array = a.form === Form.Array ? a : b.form === Form.Array ? b : undefined
+  const spare = array ? kernels.runsOfArray(array.at, array.count, SPARE_LIST) : 0
+  const edges = kernels.combineRuns(
+    operation,
+    a === array ? SPARE_LIST : a.at,
+    a === array ? spare : a.units,
+    b === array ? SPARE_LIST : b.at,
+    b === array ? spare : b.units,
+    out,
+  )
+  addRuns(a.firstWindow, out, edges)
+}
+
+function combineAsBitmaps(operation: number, a: Block, b: Block, out: Address): void {
+  let from = a.firstLow
+  let to = a.lastLow
+  if (operation === AND) {
+    from = Math.max(from, b.firstLow)
+    to = Math.min(to, b.lastLow)
+  } else if (operation & ONLY_B) {
+    from = Math.min(from, b.firstLow)
+    to = Math.max(to, b.lastLow)
+  }
+  const first = bitmapOf(a) || asBitmap(a, out)
+  const second = bitmapOf(b)
+  if (second === 0 && b.form === Form.Array) {
+    if (first !== out) kernels.copy(first, BITMAP_BYTES, out)
+    kernels.paintArray(operation, out, b.at, b.count)
+  } else {
+    kernels.combineBitmaps(operation, first, second || asBitmap(b, SPARE_BITMAP), from, to, out)
+  }
+  addBitmap(a.firstWindow, out, from, to)
+}
+
+/** Settles an intersection or a difference from the bounds alone, if it can. */
+function settleByBounds(operation: number, a: Block, b: Block): boolean {
+  if (areApart(a, b)) {
+    if (operation === AND_NOT) addBlock(a)
+  } else if (covers(b, a)) {
+    if (operation === AND) addBlock(a)
+  } else if (operation === AND && covers(a, b)) addBlock(b)
+  else return false
+  return true
+}
+
+/** Adds the result to the assembly. */
+export function combineWindow(operation: number, a: Block, b: Block): void {
+  const grows = (operation & ONLY_B) !== 0
+  if (!grows && settleByBounds(operation, a, b)) return
+  const out = nextDraft()
+  const window = a.firstWindow
+  expand(a)
+  expand(b)
+  if (operation === AND && leads(b, a)) addArray(window, out, filter(b, a, 0, out))
+  else if (!grows && a.form === Form.Array) {
+    addArray(window, out, filter(a, b, operation === AND ? 0 : 1, out))
+  } else if (a.form === Form.Array && b.form === Form.Array && a.count + b.count <= LONGEST_LIST) {
+    addArray(window, out, kernels.combineArrays(operation, a.at, a.count, b.at, b.count, out))
+  } else if (mostEdges(a) + mostEdges(b) <= LONGEST_LIST) combineAsRuns(operation, a, b, out)
+  else if (grows && leads(a, b)) combineAsBitmaps(operation, b, a, out)
+  else combineAsBitmaps(operation, a, b, out)
+}
+
+/** How many IDs two blocks of the same window share. */
+export function countWindow(a: Block, b: Block): number {
+  if (areApart(a, b)) return 0
+  if (covers(a, b)) return b.count
+  if (covers(b, a)) return a.count
+  const first = bitmapOf(expand(a))
+  const second = bitmapOf(expand(b))
+  if (first === 0 && leads(a, b)) return countArray(a, b, second)
+  if (second === 0 && leads(b, a)) return countArray(b, a, first)
+  if (a.form === Form.Runs && b.form === Form.Runs && (first === 0 || second === 0)) {
+    const edges = kernels.combineRuns(AND, a.at, a.units, b.at, b.units, SPARE_LIST)
+    return kernels.countInRuns(SPARE_LIST, edges)
+  }
+  return kernels.countSharedBits(
+    first || asBitmap(a, SPARE_LIST),
+    second || asBitmap(b, SPARE_BITMAP),
+    Math.max(a.firstLow, b.firstLow),
+    Math.min(a.lastLow, b.lastLow),
+  )
+}
+
+function countArray(array: Block, by: Block, bitmap: Address): number {
+  const { at, count } = array
+  if (bitmap !== 0) return kernels.countInBitmap(at, count, bitmap)
+  if (by.form === Form.Runs) return kernels.filterByRuns(at, count, by.at, by.units, 0, SPARE_LIST)
+  return kernels.combineArrays(AND, at, count, by.at, by.count, SPARE_LIST)
+}

@@ -1,0 +1,30 @@
+// Checks on callers' typed arrays that, unlike `instanceof`, also hold across realms, such as a
+// test runner's sandbox or an iframe.
+import { describe, IdSetError } from './errors.js'
+
+function kindOf(value: unknown): string | undefined {
+  return ArrayBuffer.isView(value) ? (value as Uint8Array)[Symbol.toStringTag] : undefined
+}
+
+export function isUint32Array(value: unknown): value is Uint32Array {
+  return value instanceof Uint32Array || kindOf(value) === 'Uint32Array'
+}
+
+export function isFloat64Array(value: unknown): value is Float64Array {
+  return kindOf(value) === 'Float64Array'
+}
+
+export function isBigUint64Array(value: unknown): value is BigUint64Array {
+  return kindOf(value) === 'BigUint64Array'
+}
+
+/** A plain view of a caller's bytes, not a copy. */
+export function checkBytes(value: unknown): Uint8Array {
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+  }
+  if (Object.prototype.toString.call(value) === '[object ArrayBuffer]') {
+    return new Uint8Array(value as ArrayBuffer)
+  }
+  throw new IdSetError('INVALID_ARGUMENT', `Expected bytes, but got ${describe(value)}`)
+}
