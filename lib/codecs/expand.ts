@@ -12,7 +12,15 @@ function copyWorkingForm(block: Block): boolean {
   return install(block, block.form, at, block.units)
 }
 
+let decoded = 0
+
+/** How many stored blocks have been decoded so far. */
+export function decodedBlocks(): number {
+  return decoded
+}
+
 function bringIn(block: Block): void {
+  if (block.codec !== UNENCODED) decoded++
   if (block.codec === UNENCODED ? copyWorkingForm(block) : CODECS[block.codec].decode(block)) return
   const first = wideId(block.firstWindow, block.firstLow)
   const last = wideId(block.lastWindow, block.lastLow)

@@ -1,6 +1,6 @@
 // The static functions of IdSet and BigIdSet, written once for both.
 import { checkBlobLength, readBlob } from '../blob/blob.js'
-import { describe, IdSetError } from '../errors.js'
+import { describe, IdSetError, type IdSetErrorCode } from '../errors.js'
 import { checkBytes } from '../typed-arrays.js'
 import { BlockSet } from './block-set.js'
 import type { Domain } from './domain.js'
@@ -45,10 +45,7 @@ export function checkSome(sets: BlockSet[]): BlockSet[] {
   throw new IdSetError('INVALID_ARGUMENT', 'An intersection needs at least one set')
 }
 
-export function checkThreshold(least: number): number {
+export function checkThreshold(least: number, code: IdSetErrorCode = 'INVALID_ARGUMENT'): number {
   if (Number.isSafeInteger(least) && least >= 1) return least
-  throw new IdSetError(
-    'INVALID_ARGUMENT',
-    `atLeast needs a whole number of 1 or more, not ${describe(least)}`,
-  )
+  throw new IdSetError(code, `atLeast needs a whole number of 1 or more, not ${describe(least)}`)
 }

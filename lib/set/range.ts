@@ -44,3 +44,13 @@ export function clip(set: BlockSet, span: Span | undefined): BlockSet {
   const start = mark()
   return span ? BlockSet.keeping(clipToSpan(set.blocks, span), start) : BlockSet.EMPTY
 }
+
+const pair = (window: number, low: number) => [window, low]
+
+/** The `count` IDs from `rank` on, which must exist. */
+export function takeIds(set: BlockSet, rank: number, count: number): BlockSet {
+  if (count <= 0) return BlockSet.EMPTY
+  const [firstWindow, firstLow] = set.idAt(rank, pair)
+  const [lastWindow, lastLow] = set.idAt(rank + count - 1, pair)
+  return clip(set, { firstWindow, firstLow, lastWindow, lastLow })
+}

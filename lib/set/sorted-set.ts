@@ -11,7 +11,7 @@ import { Cursor, type CursorOptions } from './cursor.js'
 import type { Domain } from './domain.js'
 import { BIGINT_IDS, spanOf } from './id-kind.js'
 import { IdIterator } from './iterator.js'
-import { clip, rangeOf } from './range.js'
+import { clip, rangeOf, takeIds } from './range.js'
 import { shift } from './shift.js'
 import { wholeSet } from './stripes.js'
 import { type IdArray, unpackInto } from './unpack.js'
@@ -129,8 +129,7 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
     const [from, to] = [start, end].map((index) =>
       checkIndex(index) < 0 ? Math.max(0, size + index) : Math.min(size, index),
     )
-    if (from >= to) return this.domain.wrap(BlockSet.EMPTY)
-    return this.within(this.at(from) as Id, this.at(to))
+    return this.domain.wrap(takeIds(this.#ids, from, to - from))
   }
 
   intersection(other: Self): Self {

@@ -148,7 +148,9 @@ describe('damage', () => {
   test('inspect reports it, and still labels every byte once', () => {
     for (const blob of blobs) {
       for (let i = -1; i < blob.length; i += 1 + random.below(9)) {
-        const { problems, fields } = inspect(i < 0 ? blob : blob.with(i, ~blob[i]), { detail: true })
+        const { problems, fields } = inspect(i < 0 ? blob : blob.with(i, ~blob[i]), {
+          detail: true,
+        })
         expect(problems.length > 0).toBe(i >= 0)
         const ends = fields.map((field) => field.offset + field.bytes)
         expect([...fields.map((field) => field.offset), blob.length]).toEqual([0, ...ends])
@@ -158,7 +160,9 @@ describe('damage', () => {
 })
 
 test('inspect gives the count, bounds and blocks', () => {
-  const bytes = BigIdSet.range(10n, 110n).with([2n ** 60n]).toBytes()
+  const bytes = BigIdSet.range(10n, 110n)
+    .with([2n ** 60n])
+    .toBytes()
   expect(inspect(bytes)).toMatchObject({
     version: 1,
     count: 101,

@@ -31,7 +31,7 @@ describe.each(KINDS)('$Class.name', ({ Class, generate, Id, largest, rounds }) =
       const probe = () => {
         const offset = random.pick([0, 0, 1, -1, 64, -64, 65536, random.below(1e6) - 5e5])
         const id = (random.pick(ids) ?? Id(0)) + Id(offset)
-        return id < 0 ? Id(0) : id > largest ? largest : id
+        return id >= 0 && id <= largest ? id : Id(0)
       }
       check(round % 2 ? built : Class.fromBytes(built.toBytes()), ids, probe, random)
     }
@@ -45,7 +45,13 @@ describe.each(KINDS)('$Class.name', ({ Class, generate, Id, largest, rounds }) =
         const rank = countThrough(ids, id)
         const has = ids[rank - 1] === id
         const index = random.below(2 * ids.length + 3) - ids.length - 1
-        actual.push(set.has(id), set.rank(id), set.successor(id), set.predecessor(id), set.at(index))
+        actual.push(
+          set.has(id),
+          set.rank(id),
+          set.successor(id),
+          set.predecessor(id),
+          set.at(index),
+        )
         expected.push(has, rank, has ? id : ids[rank], ids[rank - 1], ids.at(index))
       }
       expect(actual).toEqual(expected)
@@ -94,7 +100,9 @@ describe.each(KINDS)('$Class.name', ({ Class, generate, Id, largest, rounds }) =
       expect(Class.fromRoaring(set.toRoaring({ bits: 64 }), { bits: 64 }).toArray()).toEqual([id])
     }
     const empty = Class.fromBytes(Class.of().toBytes())
-    expect([empty.min, empty.max, empty.at(0), empty.successor(Id(0))]).toEqual(Array(4).fill(undefined))
+    expect([empty.min, empty.max, empty.at(0), empty.successor(Id(0))]).toEqual(
+      Array(4).fill(undefined),
+    )
     expect([empty.size, empty.rank(largest), [...empty], empty.slice().size]).toEqual([0, 0, [], 0])
   })
 
@@ -131,7 +139,13 @@ describe('making a set', () => {
       const ids = Array.from({ length: 200_000 }, () => random.below(bound))
       const expected = sortedNumbers(ids)
       const foreign = runInNewContext('Uint32Array').from(ids)
-      for (const input of [ids, Uint32Array.from(ids), Float64Array.from(ids), ids.values(), foreign]) {
+      for (const input of [
+        ids,
+        Uint32Array.from(ids),
+        Float64Array.from(ids),
+        ids.values(),
+        foreign,
+      ]) {
         expectSameIds(IdSet.from(input).toArray(), expected)
       }
     }
@@ -141,7 +155,10 @@ describe('making a set', () => {
     function* busy() {
       for (let id = 0; id < 500; id++) yield IdSet.of(3 * id, 1e9).union(IdSet.of(2e9)).min
     }
-    expectSameIds(IdSet.from(busy()).toArray(), Array.from({ length: 500 }, (_, i) => 3 * i))
+    expectSameIds(
+      IdSet.from(busy()).toArray(),
+      Array.from({ length: 500 }, (_, i) => 3 * i),
+    )
   })
 
   test('a builder can be built, fed more and built again', () => {
@@ -161,7 +178,11 @@ describe('making a set', () => {
 
   test('a range of too many blocks is refused, but clipping to one is not', () => {
     expect(codeOf(() => IdSet.range(0, 2 ** 53))).toBe('LIMIT_EXCEEDED')
-    expect(IdSet.of(5, LARGEST).within(0, 2 ** 53).toArray()).toEqual([5, LARGEST])
+    expect(
+      IdSet.of(5, LARGEST)
+        .within(0, 2 ** 53)
+        .toArray(),
+    ).toEqual([5, LARGEST])
   })
 })
 
@@ -185,8 +206,12 @@ test('the predecessor is found across empty words', () => {
 test('sets print and serialise readably', () => {
   expect(show(IdSet.of(42, 3, 17))).toBe('IdSet(3) { 3, 17, 42 }')
   expect(show(BigIdSet.of())).toBe('BigIdSet(0) {}')
-  expect(String(IdSet.range(0, 1e9))).toMatch(/^IdSet\(1000000000\) \{ 0, 1, .* 19, … 999999980 more \}$/)
-  expect(JSON.stringify([IdSet.of(2), BigIdSet.of(2n ** 60n)])).toBe('[[2],["1152921504606846976"]]')
+  expect(String(IdSet.range(0, 1e9))).toMatch(
+    /^IdSet\(1000000000\) \{ 0, 1, .* 19, … 999999980 more \}$/,
+  )
+  expect(JSON.stringify([IdSet.of(2), BigIdSet.of(2n ** 60n)])).toBe(
+    '[[2],["1152921504606846976"]]',
+  )
 })
 
 test('a set is set-like, as the built-in Set methods need', () => {

@@ -1,0 +1,46 @@
+import { checkProfile } from '../codecs/profile.js'
+import { describe, IdSetError } from '../errors.js'
+import { BigIdSet, IdSet } from '../set/id-set.js'
+import { type EncodeOptions, SortedSet } from '../set/sorted-set.js'
+
+export interface ExtensionOptions extends EncodeOptions {
+  /** The MessagePack extension type, from 1 to 100; 73 unless given. */
+  readonly type?: number
+}
+
+/** An extension, as msgpackr's `addExtension` takes them. */
+export interface MsgpackrExtension {
+  readonly Class: abstract new (...args: never[]) => unknown
+  readonly type: number
+  pack(set: IdSet | BigIdSet): Uint8Array
+  unpack(bytes: Uint8Array): IdSet | BigIdSet
+}
+
+const DEFAULT_TYPE = 73
+/** The byte before the blob says which class to read it as. */
+const CLASSES = [IdSet, BigIdSet]
+
+/** Lets msgpackr documents hold sets of both classes: `addExtension(msgpackrExtension())`. */
+export function msgpackrExtension(options?: ExtensionOptions): MsgpackrExtension {
+  const profile = checkProfile(options?.profile)
+  const type = options?.type ?? DEFAULT_TYPE
+  if (!Number.isInteger(type) || type < 1 || type > 100) {
+    throw new IdSetError('INVALID_ARGUMENT', `type must be from 1 to 100, not ${describe(type)}`)
+  }
+  return {
+    Class: SortedSet as unknown as MsgpackrExtension['Class'],
+    type,
+    pack(set) {
+      const blob = set.toBytes({ profile })
+      const bytes = new Uint8Array(1 + blob.length)
+      bytes[0] = set instanceof BigIdSet ? 1 : 0
+      bytes.set(blob, 1)
+      return bytes
+    },
+    unpack(bytes) {
+      const kind = CLASSES[bytes[0]]
+      if (!kind) throw new IdSetError('CORRUPT', `Extension type ${type} does not hold an ID set`)
+      return kind.fromBytes(bytes.subarray(1))
+    },
+  }
+}

@@ -1,0 +1,167 @@
+// Runs expressions against one consistent state of a store.
+import { mark, release } from '../blob/workspace.js'
+import { countIds, LAST_LOW, LAST_WINDOW } from '../codecs/block.js'
+import { describe, IdSetError } from '../errors.js'
+import { BlockSet } from '../set/block-set.js'
+import type { Domain } from '../set/domain.js'
+import type { IdKind } from '../set/id-kind.js'
+import { concatenate } from '../set/many.js'
+import { clip, type Span, takeIds } from '../set/range.js'
+import type { Expression } from './expression.js'
+import { Pace } from './pace.js'
+import { Leaf } from './plan/leaf.js'
+import type { PlanNode, PlanStep, Scope } from './plan/node.js'
+import { makePlan, type Plan } from './plan/planner.js'
+import { Scan } from './scan.js'
+import type { Catalog, Eventually } from './source.js'
+import { run, type Task } from './task.js'
+
+export interface CountOptions {
+  readonly signal?: AbortSignal
+}
+
+export interface QueryOptions<Id = number> extends CountOptions {
+  /** Only IDs above this one or, with `reverse`, below it. */
+  readonly after?: Id
+  /** At most this many IDs: the smallest or, with `reverse`, the largest. */
+  readonly limit?: number
+  readonly reverse?: boolean
+}
+
+export interface Explanation {
+  plan: PlanStep
+  /** How many IDs the query gave. */
+  count: number
+  /** What was really read from storage, and decoded: what was in a cache is not counted. */
+  records: number
+  bytes: number
+  blocks: number
+}
+
+export function checkLimit(limit: unknown = Infinity): number {
+  if (limit === Infinity || (Number.isInteger(limit) && (limit as number) >= 0)) {
+    return limit as number
+  }
+  throw new IdSetError('INVALID_ARGUMENT', `limit must be 0 or more, not ${describe(limit)}`)
+}
+
+/** Which IDs a page is taken from, and from which end. */
+interface Page {
+  /** Undefined if nothing can follow `after`. */
+  readonly span: Span | undefined
+  readonly limit: number
+  readonly reverse: boolean
+}
+
+const ALL: Span = { firstWindow: 0, firstLow: 0, lastWindow: LAST_WINDOW, lastLow: LAST_LOW }
+export const WHOLE_RESULT: Page = { span: ALL, limit: Infinity, reverse: false }
+
+function pageOf<Id>(kind: IdKind<Id>, options: QueryOptions<Id> | undefined): Page {
+  const limit = checkLimit(options?.limit)
+  const reverse = Boolean(options?.reverse)
+  const after = options?.after
+  if (after === undefined) return { span: ALL, limit, reverse }
+  const lows = kind.lowOf(kind.check(after)) + (reverse ? -1 : 1)
+  const window = kind.windowOf(after) + (lows >> 16)
+  if (window < 0 || window > LAST_WINDOW) return { span: undefined, limit, reverse }
+  const low = lows & LAST_LOW
+  const end = reverse
+    ? { lastWindow: window, lastLow: low }
+    : { firstWindow: window, firstLow: low }
+  return { span: { ...ALL, ...end }, limit, reverse }
+}
+
+export function* evaluateStripe(root: PlanNode, scope: Scope): Task<BlockSet> {
+  const start = mark()
+  return BlockSet.keeping(yield* root.evaluate(scope), start)
+}
+
+export function* collectPage(
+  plan: Plan,
+  { span, limit, reverse }: Page,
+  pace: Pace,
+): Task<BlockSet> {
+  if (!span || limit === 0) return BlockSet.EMPTY
+  const from = reverse ? span.lastWindow : span.firstWindow
+  const scan = new Scan(plan, pace, from, reverse ? -1 : 1, limit < plan.root.size)
+  const parts: BlockSet[] = []
+  let wanted = limit
+  for (let scope = scan.nextStripe(); scope; scope = scan.nextStripe()) {
+    let part = yield* evaluateStripe(plan.root, scope)
+    if (span !== ALL && parts.length === 0) part = clip(part, span)
+    if (part.size > wanted) part = takeIds(part, reverse ? part.size - wanted : 0, wanted)
+    parts.push(part)
+    wanted -= part.size
+    if (wanted === 0 || scan.isOver) break
+    if (pace.due()) yield pace.pause()
+  }
+  return concatenate(reverse ? parts.reverse() : parts)
+}
+
+export function* countPlan(plan: Plan, pace: Pace): Task<number> {
+  const { root } = plan
+  if (root instanceof Leaf) return root.size
+  const scan = new Scan(plan, pace, 0, 1, false)
+  let count = 0
+  for (let scope = scan.nextStripe(); scope; scope = scan.nextStripe()) {
+    const start = mark()
+    count += root.count ? yield* root.count(scope) : countIds(yield* root.evaluate(scope))
+    release(start)
+    if (!scan.isOver && pace.due()) yield pace.pause()
+  }
+  return count
+}
+
+export function query<Id, Set>(
+  catalog: Catalog,
+  domain: Domain<Id, Set>,
+  expression: Expression,
+  options?: QueryOptions<Id>,
+): Eventually<Set> {
+  return run(querying(catalog, domain, expression, options))
+}
+
+function* querying<Id, Set>(
+  catalog: Catalog,
+  domain: Domain<Id, Set>,
+  expression: Expression,
+  options: QueryOptions<Id> | undefined,
+): Task<Set> {
+  const page = pageOf(domain, options)
+  const pace = new Pace(options?.signal)
+  return domain.wrap(yield* collectPage(yield* makePlan(catalog, expression, pace), page, pace))
+}
+
+function* counting(catalog: Catalog, expression: Expression, pace: Pace): Task<number> {
+  return yield* countPlan(yield* makePlan(catalog, expression, pace), pace)
+}
+
+export function count(
+  catalog: Catalog,
+  expression: Expression,
+  options?: CountOptions,
+): Eventually<number> {
+  return run(counting(catalog, expression, new Pace(options?.signal)))
+}
+
+/** Runs the query and reports how. */
+export async function explain<Id>(
+  catalog: Catalog,
+  kind: IdKind<Id>,
+  expression: Expression,
+  options?: QueryOptions<Id>,
+): Promise<Explanation> {
+  const page = pageOf(kind, options)
+  const pace = new Pace(options?.signal)
+  const { records, bytes } = catalog.reads
+  const meter = { blocks: 0 }
+  const plan = await run(makePlan(catalog, expression, pace), meter)
+  const { size } = await run(collectPage(plan, page, pace), meter)
+  return {
+    plan: plan.root.describe(),
+    count: size,
+    records: catalog.reads.records - records,
+    bytes: catalog.reads.bytes - bytes,
+    blocks: meter.blocks,
+  }
+}

@@ -1,0 +1,133 @@
+// Expressions are built, and checked, by the functions here. Only they make a Query, so data from
+// outside, such as parsed JSON, can never pass for one.
+import { describe, IdSetError } from '../errors.js'
+import { BIGINT_IDS, NUMBER_IDS, spanOf } from '../set/id-kind.js'
+import type { BigIdSet, IdSet } from '../set/id-set.js'
+import { checkThreshold } from '../set/makers.js'
+import type { Span } from '../set/range.js'
+import { SortedSet } from '../set/sorted-set.js'
+import { checkPrefix, checkTag } from './tag.js'
+
+export const MAX_DEPTH = 100
+export const MAX_OPERANDS = 100_000
+
+/** A string is always a tag, never query text: text goes through `parseQuery`. */
+export type Expression = string | IdSet | BigIdSet | Query
+
+/** @internal */
+export type Term =
+  | { readonly kind: 'and' | 'or' | 'xor' | 'not'; readonly operands: readonly Expression[] }
+  | { readonly kind: 'atLeast'; readonly operands: readonly Expression[]; readonly least: number }
+  | { readonly kind: 'prefix'; readonly prefix: string }
+  | { readonly kind: 'range'; readonly span: Span | undefined }
+
+/** What `and`, `or`, `parseQuery` and their like return. It is immutable, and fits any store. */
+export class Query {
+  /** Keeps other objects from fitting this type. */
+  declare protected readonly brand: never
+  /** @internal */
+  readonly term: Term
+  /** @internal */
+  readonly depth: number
+  /** @internal How many tags, sets, prefixes and ranges it has in all. */
+  readonly leaves: number
+
+  /** @internal */
+  constructor(term: Term) {
+    let depth = 0
+    let leaves = 'operands' in term ? 0 : 1
+    for (const operand of 'operands' in term ? term.operands : []) {
+      if (operand instanceof Query) depth = Math.max(depth, operand.depth)
+      leaves += operand instanceof Query ? Math.max(1, operand.leaves) : 1
+    }
+    if (depth >= MAX_DEPTH) throw tooDeep()
+    if (leaves > MAX_OPERANDS) throw tooManyOperands()
+    this.term = term
+    this.depth = depth + 1
+    this.leaves = leaves
+  }
+}
+
+export function tooDeep(): IdSetError {
+  return new IdSetError('LIMIT_EXCEEDED', `A query nests at most ${MAX_DEPTH} levels deep`)
+}
+
+export function tooManyOperands(): IdSetError {
+  return new IdSetError('LIMIT_EXCEEDED', `A query has at most ${MAX_OPERANDS} operands`)
+}
+
+export function checkExpression(value: unknown): Expression {
+  if (typeof value === 'string') return checkTag(value)
+  if (value instanceof Query || value instanceof SortedSet) return value as Expression
+  throw new IdSetError(
+    'INVALID_QUERY',
+    `Expected a tag, an IdSet, or what and(), or() or parseQuery() returns, but got ${describe(value)}`,
+  )
+}
+
+/** Operands may be given one by one or in arrays. */
+type Operands = readonly (Expression | readonly Expression[])[]
+
+/** An operand of the kind `flatten` is replaced by its own operands. */
+function listOperands(given: Operands, flatten?: Term['kind']): Expression[] {
+  const operands: Expression[] = []
+  const add = (value: unknown): void => {
+    const operand = checkExpression(value)
+    if (operand instanceof Query && operand.term.kind === flatten && 'operands' in operand.term) {
+      for (const inner of operand.term.operands) operands.push(inner)
+    } else operands.push(operand)
+    if (operands.length > MAX_OPERANDS) throw tooManyOperands()
+  }
+  for (const item of given) {
+    if (Array.isArray(item)) for (const value of item) add(value)
+    else add(item)
+  }
+  return operands
+}
+
+/** The IDs in all of one or more operands. */
+export function and(...operands: Operands): Query {
+  const list = listOperands(operands, 'and')
+  if (list.length === 0) throw new IdSetError('INVALID_QUERY', 'and() needs at least one operand')
+  return new Query({ kind: 'and', operands: list })
+}
+
+/** The IDs in any of the operands. */
+export function or(...operands: Operands): Query {
+  return new Query({ kind: 'or', operands: listOperands(operands, 'or') })
+}
+
+/** The IDs in an odd number of the operands. */
+export function xor(...operands: Operands): Query {
+  return new Query({ kind: 'xor', operands: listOperands(operands, 'xor') })
+}
+
+/** Within an `and`, takes the operand's IDs away from those of the others. */
+export function not(operand: Expression, ...rest: never[]): Query {
+  if (rest.length > 0) {
+    throw new IdSetError('INVALID_QUERY', 'not() takes one operand; for more, write not(or(a, b))')
+  }
+  return new Query({ kind: 'not', operands: [checkExpression(operand)] })
+}
+
+/** The IDs in at least `count` of the operands. */
+export function atLeast(count: number, ...operands: Operands): Query {
+  const least = checkThreshold(count, 'INVALID_QUERY')
+  return new Query({ kind: 'atLeast', least, operands: listOperands(operands) })
+}
+
+/** The IDs of all tags that start with `text`. */
+export function prefix(text: string): Query {
+  return new Query({ kind: 'prefix', prefix: checkPrefix(text) })
+}
+
+/** All IDs from `start` up to, but not including, `end`; without `end`, all from `start` on. */
+export function range(start: number, end?: number): Query
+export function range(start: bigint, end?: bigint): Query
+export function range(start: number | bigint, end?: number | bigint): Query {
+  const span =
+    typeof start === 'bigint'
+      ? spanOf(BIGINT_IDS, start, end === undefined ? 2n ** 64n : end)
+      : spanOf(NUMBER_IDS, start, end === undefined ? 2 ** 53 : end)
+  return new Query({ kind: 'range', span })
+}

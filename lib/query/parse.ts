@@ -1,0 +1,118 @@
+// Query text, from the loosest operator to the tightest: OR, XOR, AND, NOT.
+import { describe, IdSetError } from '../errors.js'
+import {
+  and,
+  type Expression,
+  MAX_DEPTH,
+  MAX_OPERANDS,
+  not,
+  or,
+  prefix,
+  tooDeep,
+  tooManyOperands,
+  xor,
+} from './expression.js'
+import { checkTag } from './tag.js'
+import { type Token, Tokens } from './tokens.js'
+
+export const MAX_QUERY_LENGTH = 2 ** 24
+
+const LEVELS = [
+  ['OR', or],
+  ['XOR', xor],
+  ['AND', and],
+] as const
+
+function nameOf({ kind, text }: Token): string {
+  return kind === 'end' ? 'the end of the query' : describe(kind === 'prefix' ? `${text}*` : text)
+}
+
+class Parser {
+  private readonly tokens: Tokens
+  private operands = 0
+
+  constructor(text: string) {
+    this.tokens = new Tokens(text)
+  }
+
+  parse(): Expression {
+    const expression = this.level(0, 0)
+    const { next } = this.tokens
+    if (next.kind === ')') throw this.tokens.errorAt(next.start, 'This ")" closes nothing')
+    if (next.kind !== 'end') throw this.missingOperator()
+    return expression
+  }
+
+  private missingOperator(): IdSetError {
+    const { next } = this.tokens
+    const hint = next.kind === 'NOT' ? 'write AND NOT' : 'a tag with spaces goes in double quotes'
+    return this.tokens.errorAt(
+      next.start,
+      `Expected AND, OR or XOR before ${nameOf(next)}; ${hint}`,
+    )
+  }
+
+  /** Adds the place to any error that `build` throws. */
+  private at(token: Token, build: () => Expression): Expression {
+    try {
+      return build()
+    } catch (error) {
+      if (!(error instanceof IdSetError)) throw error
+      const code = error.code === 'LIMIT_EXCEEDED' ? error.code : 'INVALID_QUERY'
+      throw this.tokens.errorAt(token.start, error.message, code)
+    }
+  }
+
+  private exceeded(token: Token, { message, code }: IdSetError): IdSetError {
+    return this.tokens.errorAt(token.start, message, code)
+  }
+
+  private level(level: number, depth: number): Expression {
+    if (level === LEVELS.length) return this.operand(depth)
+    const [operator, combine] = LEVELS[level]
+    const first = this.tokens.next
+    const operands = [this.level(level + 1, depth)]
+    while (this.tokens.next.kind === operator) {
+      this.tokens.take()
+      operands.push(this.level(level + 1, depth))
+    }
+    return operands.length === 1 ? operands[0] : this.at(first, () => combine(operands))
+  }
+
+  private operand(depth: number): Expression {
+    const token = this.tokens.take()
+    if (token.kind === 'tag' || token.kind === 'prefix') {
+      if (++this.operands > MAX_OPERANDS) throw this.exceeded(token, tooManyOperands())
+      return this.at(token, () => (token.kind === 'tag' ? checkTag : prefix)(token.text))
+    }
+    if (token.kind !== 'NOT' && token.kind !== '(') {
+      const isWord = token.kind !== 'end' && token.kind !== ')'
+      const hint = isWord ? '; a tag of that name goes in double quotes' : ''
+      throw this.tokens.errorAt(token.start, `Expected a tag, but found ${nameOf(token)}${hint}`)
+    }
+    if (depth === MAX_DEPTH) throw this.exceeded(token, tooDeep())
+    if (token.kind === '(') return this.group(token, depth + 1)
+    const operand = this.operand(depth + 1)
+    return this.at(token, () => not(operand))
+  }
+
+  private group(opening: Token, depth: number): Expression {
+    const inner = this.level(0, depth)
+    const { kind } = this.tokens.next
+    if (kind === 'end') throw this.tokens.errorAt(opening.start, 'This "(" is never closed')
+    if (kind !== ')') throw this.missingOperator()
+    this.tokens.take()
+    return inner
+  }
+}
+
+/** Turns text such as `red AND (small OR size:m*) AND NOT "sold out"` into an expression. */
+export function parseQuery(text: string): Expression {
+  if (typeof text !== 'string') {
+    throw new IdSetError('INVALID_QUERY', `Query text must be a string, not ${describe(text)}`)
+  }
+  if (text.length > MAX_QUERY_LENGTH) {
+    throw new IdSetError('LIMIT_EXCEEDED', `Query text has at most ${MAX_QUERY_LENGTH} characters`)
+  }
+  return new Parser(text).parse()
+}

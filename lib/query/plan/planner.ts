@@ -1,0 +1,154 @@
+// Turns an expression into a plan: opens its tags, expands its prefixes, flattens what nests, and
+// moves each `not` to where it can be a subtraction.
+import { IdSetError } from '../../errors.js'
+import { BlockSet } from '../../set/block-set.js'
+import { SortedSet } from '../../set/sorted-set.js'
+import { checkExpression, type Expression, Query } from '../expression.js'
+import type { Pace } from '../pace.js'
+import type { Catalog, ListedTag, Source } from '../source.js'
+import { type Task, wait } from '../task.js'
+import { Parity, Threshold, Union } from './fold.js'
+import { Intersection } from './intersection.js'
+import { Leaf, sourceOfSet } from './leaf.js'
+import type { PlanNode } from './node.js'
+import { RangeNode } from './range.js'
+
+const TAGS_AT_A_TIME = 128
+
+export interface Plan {
+  readonly root: PlanNode
+  /** How many tags and sets it reads. */
+  readonly leaves: number
+}
+
+/** A node, or if `negated`, all the IDs that it lacks. */
+interface Signed {
+  readonly node: PlanNode
+  readonly negated: boolean
+}
+
+function findNames(expression: Expression, tags: string[], prefixes: string[]): void {
+  if (typeof expression === 'string') tags.push(expression)
+  if (!(expression instanceof Query)) return
+  const { term } = expression
+  if (term.kind === 'prefix') prefixes.push(term.prefix)
+  else if (term.kind !== 'range')
+    for (const inner of term.operands) findNames(inner, tags, prefixes)
+}
+
+async function listAll(catalog: Catalog, prefixes: readonly string[], pace: Pace) {
+  const listings = new Map<string, ListedTag[]>()
+  for (const prefix of new Set(prefixes)) {
+    const listed: ListedTag[] = []
+    for await (const page of catalog.list(prefix)) {
+      for (const entry of page) listed.push(entry)
+      if (pace.due()) await pace.pause()
+    }
+    listings.set(prefix, listed)
+  }
+  return listings
+}
+
+function intersectionOf(required: readonly PlanNode[], excluded: readonly PlanNode[]): PlanNode {
+  if (required.length === 1 && excluded.length === 0) return required[0]
+  if (!required.some((node) => node instanceof Intersection)) {
+    return new Intersection(required, excluded)
+  }
+  const parts = required.flatMap((node) =>
+    node instanceof Intersection ? node.operands.slice(0, node.required) : node,
+  )
+  const lacking = required.flatMap((node) =>
+    node instanceof Intersection ? node.operands.slice(node.required) : [],
+  )
+  return new Intersection(parts, lacking.concat(excluded))
+}
+
+function unionOf(nodes: readonly PlanNode[]): PlanNode {
+  return nodes.length === 1 ? nodes[0] : new Union(nodes)
+}
+
+function misplacedNot(): IdSetError {
+  return new IdSetError(
+    'INVALID_QUERY',
+    `NOT needs IDs to subtract from: write "a AND NOT b" or and('a', not('b')). For all tagged IDs but some, write "* AND NOT b" or and(prefix(''), not('b'))`,
+  )
+}
+
+function positive(node: PlanNode): Signed {
+  return { node, negated: false }
+}
+
+/** By De Morgan's laws, an `or` is a negated `and` of its operands negated. */
+function combine(kind: 'and' | 'or', operands: readonly Signed[]): Signed {
+  const isOr = kind === 'or'
+  const required: PlanNode[] = []
+  const excluded: PlanNode[] = []
+  for (const { node, negated } of operands) (negated === isOr ? required : excluded).push(node)
+  if (required.length === 0) return { node: unionOf(excluded), negated: !isOr }
+  return { node: intersectionOf(required, excluded), negated: isOr }
+}
+
+class Planner {
+  leaves = 0
+  /** The sources of the expression's tags, in the order in which `build` meets them. */
+  private readonly sources: readonly Source[]
+  private readonly listings: ReadonlyMap<string, readonly ListedTag[]> | undefined
+  private nextSource = 0
+
+  constructor(sources: readonly Source[], listings?: ReadonlyMap<string, readonly ListedTag[]>) {
+    this.sources = sources
+    this.listings = listings
+  }
+
+  private leaf(source: Source, tag?: string): Leaf {
+    this.leaves++
+    return new Leaf(source, tag)
+  }
+
+  build(expression: Expression): Signed {
+    if (typeof expression === 'string') {
+      return positive(this.leaf(this.sources[this.nextSource++], expression))
+    }
+    if (!(expression instanceof Query)) {
+      return positive(this.leaf(sourceOfSet(SortedSet.contentsOf(expression) ?? BlockSet.EMPTY)))
+    }
+    const { term } = expression
+    if (term.kind === 'range') return positive(term.span ? new RangeNode(term.span) : new Union([]))
+    if (term.kind === 'prefix') {
+      const listed = this.listings?.get(term.prefix) ?? []
+      const leaves = listed.map(({ source, tag }) => this.leaf(source, tag))
+      return positive(new Union(leaves, term.prefix))
+    }
+    const operands = term.operands.map((operand) => this.build(operand))
+    if (term.kind === 'and' || term.kind === 'or') return combine(term.kind, operands)
+    if (term.kind === 'not') return { node: operands[0].node, negated: !operands[0].negated }
+    const nodes = operands.map((operand) => operand.node)
+    const negations = operands.filter((operand) => operand.negated).length
+    if (term.kind !== 'atLeast') return { node: new Parity(nodes), negated: negations % 2 === 1 }
+    if (negations > 0) throw misplacedNot()
+    return positive(new Threshold(nodes, term.least))
+  }
+}
+
+function* openMany(catalog: Catalog, tags: readonly string[], pace: Pace): Task<Source[]> {
+  const sources: Source[] = []
+  for (let from = 0; from < tags.length; from += TAGS_AT_A_TIME) {
+    sources.push(...(yield* wait(catalog.open(tags.slice(from, from + TAGS_AT_A_TIME)))))
+    if (pace.due()) yield pace.pause()
+  }
+  return sources
+}
+
+export function* makePlan(catalog: Catalog, expression: Expression, pace: Pace): Task<Plan> {
+  const tags: string[] = []
+  const prefixes: string[] = []
+  findNames(checkExpression(expression), tags, prefixes)
+  const sources = yield* tags.length > TAGS_AT_A_TIME
+    ? openMany(catalog, tags, pace)
+    : wait(catalog.open(tags))
+  const listings = prefixes.length > 0 ? yield* wait(listAll(catalog, prefixes, pace)) : undefined
+  const planner = new Planner(sources, listings)
+  const { node, negated } = planner.build(expression)
+  if (negated) throw misplacedNot()
+  return { root: node, leaves: planner.leaves }
+}

@@ -1,0 +1,188 @@
+import { LAST_WINDOW } from '../codecs/block.js'
+import { IdSetError } from '../errors.js'
+import { BlockSet } from '../set/block-set.js'
+import { type ArrayOf, Cursor, type CursorOptions, checkTarget } from '../set/cursor.js'
+import { checkReadable, type IdKind } from '../set/id-kind.js'
+import { type Step, wholeSet } from '../set/stripes.js'
+import { type CountOptions, evaluateStripe } from './engine.js'
+import { checkExpression, type Expression } from './expression.js'
+import { Pace } from './pace.js'
+import type { Scope } from './plan/node.js'
+import { makePlan, type Plan } from './plan/planner.js'
+import { Scan } from './scan.js'
+import type { Catalog, Eventually } from './source.js'
+import { run, type Task } from './task.js'
+
+export interface QueryCursorOptions extends CursorOptions, CountOptions {}
+
+/**
+ * A place among a query's results, which are fetched and worked out as it moves. It sees the store
+ * as it was when the cursor was made, until it is closed. Calls take effect in the order made.
+ */
+export interface QueryCursor<Id extends number | bigint = number> extends AsyncIterable<Id> {
+  /** The current ID; undefined before the first and after the last. */
+  readonly value: Id | undefined
+  next(): Promise<Id | undefined>
+  /** Moves, forward or back, to the first ID at or after `id`. */
+  seek(id: Id): Promise<Id | undefined>
+  /** Fills the array with the following IDs, and gives how many. */
+  read(array: ArrayOf<Id>): Promise<number>
+  /** Leaving a `for await` loop over the cursor closes it too. */
+  close(): Promise<void>
+}
+
+class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
+  readonly #kind: IdKind<Id>
+  readonly #step: Step
+  readonly #pace: Pace
+  readonly #makePlan: () => Task<Plan>
+  #onClose: (() => void) | undefined
+  #plan: Plan | undefined
+  #scan: Scan | undefined
+  /** The current stripe, and the place in its results. */
+  #scope: Scope | undefined
+  #inner: Cursor<Id>
+  #value: Id | undefined
+  /** Settles when the calls made so far have; undefined while none is waiting. */
+  #busy: Promise<unknown> | undefined
+  /** After a failure the place is unknown, so every later call fails the same way. */
+  #failure: { error: unknown } | undefined
+
+  constructor(
+    catalog: Catalog,
+    kind: IdKind<Id>,
+    expression: Expression,
+    options: QueryCursorOptions | undefined,
+    onClose: () => void,
+  ) {
+    this.#kind = kind
+    this.#step = options?.reverse ? -1 : 1
+    this.#pace = new Pace(options?.signal)
+    this.#makePlan = () => makePlan(catalog, expression, this.#pace)
+    this.#onClose = onClose
+    this.#inner = this.#over(BlockSet.EMPTY)
+  }
+
+  get value(): Id | undefined {
+    return this.#value
+  }
+
+  next(): Promise<Id | undefined> {
+    return this.#inTurn(() => {
+      this.#value = this.#inner.next()
+      return this.#value ?? run(this.#advance())
+    })
+  }
+
+  async seek(id: Id): Promise<Id | undefined> {
+    this.#kind.check(id)
+    return this.#inTurn(() => run(this.#seek(id)))
+  }
+
+  async read(array: ArrayOf<Id>): Promise<number> {
+    checkTarget(this.#kind, array)
+    return this.#inTurn(() => run(this.#read(array)))
+  }
+
+  async close(): Promise<void> {
+    while (this.#busy) await this.#busy
+    this.#onClose?.()
+    this.#onClose = this.#plan = this.#scan = undefined
+    this.#failure = { error: new IdSetError('CLOSED', 'The cursor is closed') }
+  }
+
+  async *[Symbol.asyncIterator](): AsyncIterator<Id> {
+    try {
+      for (let id = await this.next(); id !== undefined; id = await this.next()) yield id
+    } finally {
+      await this.close()
+    }
+  }
+
+  #over(ids: BlockSet): Cursor<Id> {
+    return Cursor.over(this.#kind, wholeSet(ids), { reverse: this.#step === -1 })
+  }
+
+  #inTurn<Result>(action: () => Eventually<Result>): Promise<Result> {
+    const fail = (error: unknown): Promise<never> => {
+      this.#failure ??= { error }
+      return Promise.reject(error)
+    }
+    const attempt = (): Eventually<Result> => {
+      try {
+        if (this.#failure) throw this.#failure.error
+        this.#pace.throwIfAborted()
+        const result = action()
+        return result instanceof Promise ? result.catch(fail) : result
+      } catch (error) {
+        return fail(error)
+      }
+    }
+    const result = this.#busy ? this.#busy.then(attempt) : attempt()
+    if (!(result instanceof Promise)) return Promise.resolve(result)
+    const settle = (): void => {
+      if (this.#busy === busy) this.#busy = undefined
+    }
+    const busy = result.then(settle, settle)
+    this.#busy = busy
+    return result
+  }
+
+  *#restart(window: number): Task<Scan> {
+    this.#plan ??= yield* this.#makePlan()
+    this.#scan = new Scan(this.#plan, this.#pace, window, this.#step, true)
+    return this.#scan
+  }
+
+  /** False at the end of the results. */
+  *#enterNextStripe(): Task<boolean> {
+    const scan = this.#scan ?? (yield* this.#restart(this.#step === 1 ? 0 : LAST_WINDOW))
+    if (this.#pace.due()) yield this.#pace.pause()
+    this.#scope = scan.nextStripe()
+    const { root } = this.#plan as Plan
+    const ids = this.#scope ? yield* evaluateStripe(root, this.#scope) : BlockSet.EMPTY
+    checkReadable(this.#kind, ids)
+    this.#inner = this.#over(ids)
+    return this.#scope !== undefined
+  }
+
+  /** If the current stripe had no more, goes on to the first ID of a later one. */
+  *#advance(): Task<Id | undefined> {
+    while (this.#value === undefined && (yield* this.#enterNextStripe())) {
+      this.#value = this.#inner.next()
+    }
+    return this.#value
+  }
+
+  *#seek(id: Id): Task<Id | undefined> {
+    const window = this.#kind.windowOf(id)
+    if (!this.#scope || window < this.#scope.first || window > this.#scope.last) {
+      yield* this.#restart(window)
+      yield* this.#enterNextStripe()
+    }
+    this.#value = this.#inner.seek(id)
+    return yield* this.#advance()
+  }
+
+  *#read(array: ArrayOf<Id>): Task<number> {
+    let filled = 0
+    while (filled < array.length) {
+      const count = this.#inner.read(array.subarray(filled) as ArrayOf<Id>)
+      filled += count
+      if (count > 0 || filled === 0) this.#value = this.#inner.value
+      if (count === 0 && !(yield* this.#enterNextStripe())) break
+    }
+    return filled
+  }
+}
+
+/** `onClose` is called once, when the cursor no longer needs the catalog. */
+export function openCursor<Id extends number | bigint>(
+  catalog: Catalog,
+  kind: IdKind<Id>,
+  expression: Expression,
+  options: QueryCursorOptions | undefined,
+  onClose: () => void,
+): QueryCursor<Id> {
+  return new StripedCursor(catalog, kind, checkExpression(expression), options, onClose)
+}

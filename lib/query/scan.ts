@@ -1,0 +1,52 @@
+import { LAST_WINDOW, MAX_BLOCKS, WINDOW_IDS } from '../codecs/block.js'
+import { IdSetError } from '../errors.js'
+import type { Step } from '../set/stripes.js'
+import type { Pace } from './pace.js'
+import type { Scope } from './plan/node.js'
+import type { Plan } from './plan/planner.js'
+
+/** What one stripe may read, over all tags: it bounds both memory and the time between pauses. */
+const STRIPE_SEGMENTS = 64
+
+/** Cuts the ID range into the stripes in which a plan may have results. */
+export class Scan {
+  private readonly plan: Plan
+  private readonly pace: Pace
+  private readonly step: Step
+  private readonly mostSegments: number
+  private window: number
+  private segments: number
+
+  /** A scan that `mayStop` begins with the smallest stripes, so that a page costs a page. */
+  constructor(plan: Plan, pace: Pace, window: number, step: Step, mayStop: boolean) {
+    if (!mayStop && plan.root.size > MAX_BLOCKS * WINDOW_IDS) {
+      throw new IdSetError(
+        'LIMIT_EXCEEDED',
+        'The query spans more than 2^38 IDs; narrow its range, or combine it with a tag in an and()',
+      )
+    }
+    this.plan = plan
+    this.pace = pace
+    this.step = step
+    this.window = window
+    this.mostSegments = Math.ceil(STRIPE_SEGMENTS / Math.max(1, plan.leaves))
+    this.segments = mayStop ? 1 : this.mostSegments
+  }
+
+  get isOver(): boolean {
+    return this.window < 0 || this.window > LAST_WINDOW
+  }
+
+  nextStripe(): Scope | undefined {
+    if (this.isOver) return undefined
+    const { step, pace } = this
+    const { root } = this.plan
+    const from = root.next(this.window, step)
+    this.window = from
+    if (this.isOver) return undefined
+    const to = Math.max(0, Math.min(LAST_WINDOW, root.reach(from, step, this.segments, true)))
+    this.window = to + step
+    this.segments = Math.min(2 * this.segments, this.mostSegments)
+    return step === 1 ? { first: from, last: to, pace } : { first: to, last: from, pace }
+  }
+}

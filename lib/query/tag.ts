@@ -1,0 +1,31 @@
+import { describe, IdSetError } from '../errors.js'
+
+export const MAX_TAG_BYTES = 1024
+
+/** With the `u` flag, a surrogate matches only when it is not half of a pair. */
+const LONE_SURROGATE = /\p{Surrogate}/u
+const encoder = new TextEncoder()
+
+function isTooLong(text: string): boolean {
+  if (text.length * 3 <= MAX_TAG_BYTES) return false
+  return text.length > MAX_TAG_BYTES || encoder.encode(text).length > MAX_TAG_BYTES
+}
+
+function checkText(text: unknown, what: string): string {
+  let fault: string
+  if (typeof text !== 'string') fault = 'is not a string'
+  else if (isTooLong(text)) fault = `is longer than ${MAX_TAG_BYTES} bytes of UTF-8`
+  else if (LONE_SURROGATE.test(text)) fault = 'has a lone surrogate, which UTF-8 cannot hold'
+  else return text
+  throw new IdSetError('INVALID_TAG', `The ${what} ${describe(text)} ${fault}`)
+}
+
+export function checkTag(tag: unknown): string {
+  if (tag === '') throw new IdSetError('INVALID_TAG', 'A tag cannot be empty')
+  return checkText(tag, 'tag')
+}
+
+/** Like a tag, but it may be empty. */
+export function checkPrefix(prefix: unknown): string {
+  return checkText(prefix, 'prefix')
+}

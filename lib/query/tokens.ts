@@ -1,0 +1,89 @@
+import { describe, IdSetError, type IdSetErrorCode } from '../errors.js'
+
+export interface Token {
+  readonly kind: 'tag' | 'prefix' | 'AND' | 'OR' | 'XOR' | 'NOT' | '(' | ')' | 'end'
+  /** The tag or prefix with its quoting undone; for other kinds, the text as written. */
+  readonly text: string
+  readonly start: number
+}
+
+const SPACE = /\s*/y
+const WORD = /[^\s()"]+/y
+const UNESCAPED = /[^"\\]*/y
+const OPERATOR = /^(?:and|or|xor|not)$/i
+const EXCERPT_REACH = 40
+
+/** Reads query text a token at a time. */
+export class Tokens {
+  /** The token that `take` will return. */
+  next: Token
+  private readonly text: string
+  private offset = 0
+
+  constructor(text: string) {
+    this.text = text
+    this.next = this.read()
+  }
+
+  take(): Token {
+    const token = this.next
+    this.next = this.read()
+    return token
+  }
+
+  /** An error that gives the line and column of `offset`, and points at it in an excerpt. */
+  errorAt(offset: number, fault: string, code: IdSetErrorCode = 'INVALID_QUERY'): IdSetError {
+    const lines = this.text.slice(0, offset).split('\n')
+    const before = lines[lines.length - 1]
+    const column = before.replace(/[\ud800-\udbff][\udc00-\udfff]/g, '_').length + 1
+    const place = `${lines.length > 1 ? `line ${lines.length}, ` : ''}column ${column}`
+    const lead = before.slice(-EXCERPT_REACH)
+    const excerpt = lead + this.text.slice(offset, offset + EXCERPT_REACH).split('\n')[0]
+    const shown = excerpt.replace(/[\p{Cc}\p{Bidi_Control}\p{Surrogate}]/gu, ' ')
+    return new IdSetError(
+      code,
+      `${fault} (${place})\n  ${shown}\n  ${' '.repeat([...lead].length)}^`,
+    )
+  }
+
+  private match(pattern: RegExp): string {
+    pattern.lastIndex = this.offset
+    const found = pattern.exec(this.text)?.[0] ?? ''
+    this.offset += found.length
+    return found
+  }
+
+  private read(): Token {
+    this.match(SPACE)
+    const start = this.offset
+    const first = this.text[start]
+    if (first === undefined) return { kind: 'end', text: '', start }
+    if (first === '"') return this.readQuoted()
+    if (first === '(' || first === ')') {
+      this.offset++
+      return { kind: first, text: first, start }
+    }
+    const text = this.match(WORD)
+    if (OPERATOR.test(text)) return { kind: text.toUpperCase() as Token['kind'], text, start }
+    if (text.endsWith('*')) return { kind: 'prefix', text: text.slice(0, -1), start }
+    return { kind: 'tag', text, start }
+  }
+
+  private readQuoted(): Token {
+    const start = this.offset++
+    let text = this.match(UNESCAPED)
+    while (this.text[this.offset] === '\\' && this.offset + 1 < this.text.length) {
+      const escaped = this.text[this.offset + 1]
+      if (escaped !== '"' && escaped !== '\\') {
+        const fault = `A backslash in quotes goes before " or \\, not ${describe(escaped)}`
+        throw this.errorAt(this.offset, fault)
+      }
+      this.offset += 2
+      text += escaped + this.match(UNESCAPED)
+    }
+    if (this.text[this.offset++] !== '"') throw this.errorAt(start, 'This quote is never closed')
+    if (this.text[this.offset] !== '*') return { kind: 'tag', text, start }
+    this.offset++
+    return { kind: 'prefix', text, start }
+  }
+}
