@@ -13,8 +13,8 @@ export const USAGE = `Usage: npm run bench -- [options]
 
 export class UsageError extends Error {}
 
-const FULL = { rounds: 7, sliceMs: 20, scale: 1, allPeers: true }
-const QUICK = { rounds: 5, sliceMs: 10, scale: 0.1, allPeers: false }
+const FULL = { rounds: 9, sliceMs: 15, scale: 1, allPeers: true }
+const QUICK = { rounds: 7, sliceMs: 7, scale: 0.1, allPeers: false }
 
 const text = { type: 'string' }
 const flag = { type: 'boolean' }

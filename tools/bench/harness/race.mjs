@@ -15,6 +15,7 @@ import { crc32 } from 'node:zlib'
 /** A minor side sits out the remaining rounds once it has been timed for this many slices. */
 const MINOR_SLICES = 3
 const AUDITIONS = 2
+const WARM_UP_MS = 60
 
 let copies = 0
 
@@ -26,8 +27,8 @@ export function median(values) {
 
 /**
  * Checks that the entrants agree on every answer, then times them in turns.
- * @param {Entrant[]} entrants
- * @returns {Promise<Record<string, number>>} Each side's median nanoseconds per call.
+ * @param {Entrant[]} entrants The first is not of a minor side.
+ * @returns {Promise<Record<string, number>>} Each side's nanoseconds per call.
  */
 export async function race(entrants, { rounds, sliceMs }) {
   await checkAgreement(entrants)
@@ -45,7 +46,7 @@ export async function race(entrants, { rounds, sliceMs }) {
       runner.spentMs += performance.now() - start
     }
   }
-  return Object.fromEntries(runners.map(({ side, samples }) => [side, median(samples)]))
+  return summarise(runners)
 }
 
 async function toRunner({ side, minor, operation, left, right = left, loop = 'keep' }) {
@@ -55,16 +56,27 @@ async function toRunner({ side, minor, operation, left, right = left, loop = 'ke
   return { side, minor, pass, calls: left.length, samples: [], spentMs: 0 }
 }
 
-/** Warms each idiom up and picks the fastest. Agreement has already warmed a minor side. */
+/** Picks the fastest idiom and warms it up. Checking its answers has warmed a minor side. */
 async function fastest(idioms, sliceMs) {
-  if (idioms.length === 1 && idioms[0].minor) return idioms[0]
   const best = idioms.map(() => Infinity)
-  for (let turn = 0; turn < AUDITIONS; turn++) {
+  for (let turn = 0; idioms.length > 1 && turn < AUDITIONS; turn++) {
     for (const [i, idiom] of idioms.entries()) {
       best[i] = Math.min(best[i], await timeSlice(idiom, sliceMs))
     }
   }
-  return idioms[best.indexOf(Math.min(...best))]
+  const winner = idioms[best.indexOf(Math.min(...best))]
+  if (!winner.minor) await timeSlice(winner, WARM_UP_MS)
+  return winner
+}
+
+/**
+ * A shared machine changes speed from one moment to the next, but much less within a round. So
+ * each side's time is the first side's median, scaled by the median of their ratios in each round.
+ */
+function summarise(runners) {
+  const base = runners[0].samples
+  const timeOf = (samples) => median(base) * median(samples.map((time, i) => time / base[i]))
+  return Object.fromEntries(runners.map(({ side, samples }) => [side, timeOf(samples)]))
 }
 
 /** The slice ends with a timed collection: a side pays for its own garbage, not its rival's. */

@@ -1,5 +1,5 @@
 import '../harness/wasm-pages.mjs'
-import { deepStrictEqual } from 'node:assert'
+import { ok } from 'node:assert'
 import { IdSet } from '../../../dist/lib/index.js'
 import { countIds, loadDataset, operandPool } from '../data/datasets.mjs'
 import { heldBytes } from '../harness/probes.mjs'
@@ -50,7 +50,8 @@ export async function run({ data, settings, wants, report }) {
 
 function checkedLength(ids, profile) {
   const bytes = IdSet.from(ids).toBytes({ profile })
-  deepStrictEqual(IdSet.fromBytes(bytes).toUint32Array(), ids)
+  const read = IdSet.fromBytes(bytes).toArray()
+  ok(read.length === ids.length && read.every((id, i) => id === ids[i]), 'A blob lost its IDs')
   return bytes.length
 }
 
@@ -66,8 +67,9 @@ async function measureHeld(pool, report) {
   // Nothing is let go, so that one measurement cannot reuse the memory of the one before.
   const kept = []
   const inUse = async () => (await heldBytes()) + usedWasmBytes() + getRoaringUsedMemory()
-  const hold = (side, make) => {
-    const sets = arrays.map((ids) => make(side, ids))
+  const sample = arrays.filter((_, i) => i % 10 === 0)
+  const hold = (side, make, chosen) => {
+    const sets = chosen.map((ids) => make(side, ids))
     for (let distance = 1; distance <= WARMING_PASSES; distance++) {
       for (const [i, set] of sets.entries()) {
         side.operations.iterate(set)
@@ -77,10 +79,10 @@ async function measureHeld(pool, report) {
     kept.push(sets)
   }
   const bitsHeld = async (side, make) => {
-    // The first time round also pays for compiled code and scratch space, which are not per ID.
-    hold(side, make)
+    // A sample goes first, to pay for compiled code and scratch space, which are not per ID.
+    hold(side, make, sample)
     const before = await inUse()
-    hold(side, make)
+    hold(side, make, arrays)
     return (8 * ((await inUse()) - before)) / (copies * countIds(pool))
   }
   const makers = {
