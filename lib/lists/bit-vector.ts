@@ -1,0 +1,80 @@
+import { describe, IdSetError } from '../errors.js'
+import { checkList, checkWhole } from './arguments.js'
+import { plainBits } from './bits/plain-bits.js'
+import { type BitsFormat, type IndexedBits, runsOf } from './bits/ranked-bits.js'
+import { BitReader } from './bits/reader.js'
+import { rrrBits } from './bits/rrr-bits.js'
+import { BitWriter } from './bits/writer.js'
+
+const LONGEST = 2 ** 31
+
+/** An immutable string of bits with rank and select. Positions and ordinals count from zero. */
+export class BitVector {
+  readonly length: number
+  /** How many of the bits are ones. */
+  readonly ones: number
+  /** The memory that the bits and their index take. */
+  readonly byteLength: number
+  readonly #bits: IndexedBits
+
+  /** `length` bits as they are, with ones at the given sorted, distinct positions. */
+  static plain(ones: Iterable<number>, length: number): BitVector {
+    return new BitVector(plainBits, ones, length)
+  }
+
+  /** The same bits compressed with RRR: smaller when they are skewed or clustered, and slower. */
+  static rrr(ones: Iterable<number>, length: number): BitVector {
+    return new BitVector(rrrBits, ones, length)
+  }
+
+  private constructor(format: BitsFormat<IndexedBits>, ones: Iterable<number>, length: number) {
+    checkWhole(length, 'length')
+    if (length > LONGEST) {
+      throw new IdSetError('LIMIT_EXCEEDED', `A bit vector holds at most ${LONGEST} bits`)
+    }
+    const positions = checkList(ones)
+    const last = positions.at(-1) ?? -1
+    if (last >= length) {
+      const problem = `Position ${describe(last)} is outside a vector of ${length} bits`
+      throw new IdSetError('INVALID_ARGUMENT', problem)
+    }
+    const out = new BitWriter()
+    format.write(out, runsOf(positions), length)
+    const words = out.words.slice(0, (out.length >>> 5) + 2)
+    this.#bits = format.open(new BitReader(words, out.length), length)
+    this.length = length
+    this.ones = positions.length
+    this.byteLength = words.byteLength
+  }
+
+  /** The bit at `position`; undefined from `length` on. */
+  get(position: number): 0 | 1 | undefined {
+    checkWhole(position, 'position')
+    if (position >= this.length) return undefined
+    return this.#bits.get(position) ? 1 : 0
+  }
+
+  /** How many ones lie before `position`. */
+  rank1(position: number): number {
+    checkWhole(position, 'position')
+    return this.#bits.rank(Math.min(position, this.length))
+  }
+
+  /** How many zeros lie before `position`. */
+  rank0(position: number): number {
+    const ones = this.rank1(position)
+    return Math.min(position, this.length) - ones
+  }
+
+  /** The position of the one that has `ordinal` ones before it, if there are that many. */
+  select1(ordinal: number): number | undefined {
+    checkWhole(ordinal, 'ordinal')
+    return ordinal < this.ones ? this.#bits.select(ordinal, 1) : undefined
+  }
+
+  /** The position of the zero that has `ordinal` zeros before it, if there are that many. */
+  select0(ordinal: number): number | undefined {
+    checkWhole(ordinal, 'ordinal')
+    return ordinal < this.length - this.ones ? this.#bits.select(ordinal, 0) : undefined
+  }
+}
