@@ -33,8 +33,6 @@ export type CodecName =
   | 'elias-fano-complement'
   | 'elias-fano-runs'
   | 'interpolative'
-  | 'interpolative-complement'
-  | 'interpolative-runs'
   | 'golomb-runs'
 
 /** Ascending values in kernel memory, strictly between the two 64-bit integers at `bounds`. */

@@ -1,6 +1,6 @@
 import { kernels } from '../kernels/memory.js'
 import type { Coder } from './codec.js'
-import { complementCodec, edgeCodec, idCodec } from './list-codecs.js'
+import { idCodec } from './list-codecs.js'
 
 const coder: Coder = {
   leastBytes: () => 0,
@@ -11,5 +11,3 @@ const coder: Coder = {
 }
 
 export const interpolative = idCodec(9, 'interpolative', coder, true)
-export const interpolativeComplement = complementCodec(10, 'interpolative-complement', coder)
-export const interpolativeRuns = edgeCodec(11, 'interpolative-runs', coder)

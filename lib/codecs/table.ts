@@ -4,7 +4,7 @@ import type { Codec } from './codec.js'
 import { eliasFano, eliasFanoComplement, eliasFanoRuns } from './elias-fano.js'
 import { golombRuns } from './golomb.js'
 import { implied } from './implied.js'
-import { interpolative, interpolativeComplement, interpolativeRuns } from './interpolative.js'
+import { interpolative } from './interpolative.js'
 import { vbyte, vbyteRuns } from './vbyte.js'
 
 /** Every codec, at the index of its ID. */
@@ -19,7 +19,5 @@ export const CODECS: readonly Codec[] = [
   eliasFanoComplement,
   eliasFanoRuns,
   interpolative,
-  interpolativeComplement,
-  interpolativeRuns,
   golombRuns,
 ]
