@@ -1,0 +1,39 @@
+import { describe, IdSetError } from '../errors.js'
+
+export const closedError = (what = 'store') => new IdSetError('CLOSED', `The ${what} is closed`)
+
+export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetError {
+  return new IdSetError('CORRUPT', `Tag ${describe(tag)} is damaged: ${detail}`, { cause })
+}
+
+/** Whether stored bytes are at fault, rather than the caller or the machine. */
+export function isDamage(error: unknown): error is IdSetError {
+  return (
+    error instanceof IdSetError &&
+    (error.code === 'CORRUPT' || error.code === 'UNSUPPORTED_VERSION')
+  )
+}
+
+/** Another process changed the tag, and took away a part that this call still needed. */
+export class Overtaken extends IdSetError {
+  constructor(readonly tag: string) {
+    super('IO', `Another writer changed tag ${describe(tag)} during this call; try again`)
+  }
+}
+
+/** A failure of the database or the file system, as one of ours. */
+export function storageError(doing: string, error: unknown): IdSetError {
+  if (error instanceof IdSetError) return error
+  const { code, message } = rootCause(error)
+  const options = { cause: error }
+  if (code === 'LEVEL_DATABASE_NOT_OPEN' || code === 'LEVEL_ITERATOR_NOT_OPEN') {
+    return new IdSetError('CLOSED', `Cannot ${doing}: the database is closed`, options)
+  }
+  const damaged = code === 'LEVEL_CORRUPTION' || message?.startsWith('Corruption:')
+  return new IdSetError(damaged ? 'CORRUPT' : 'IO', `Cannot ${doing}: ${message}`, options)
+}
+
+export function rootCause(error: unknown): { code?: string; message?: string } {
+  if (!(error instanceof Error)) return { message: String(error) }
+  return error.cause instanceof Error ? rootCause(error.cause) : error
+}

@@ -1,0 +1,119 @@
+// A run is a stretch of the input, sorted by tag and ID, and cut into pieces of a few KiB.
+import { readBody, writeBody } from '../../blob/body.js'
+import { ByteReader, ByteWriter } from '../../blob/bytes.js'
+import type { Block } from '../../codecs/block.js'
+import type { Pace } from '../../query/pace.js'
+import { BlockSet } from '../../set/block-set.js'
+import { storedBytes } from '../records/segment.js'
+import { decodeTag, encodeTag } from '../records/tag-bytes.js'
+import { encodeChanged } from '../write/encode.js'
+import type { Spill, Spilled } from './spill.js'
+
+const FRAME_BYTES = 64 * 1024
+const PIECE_BYTES = 8 * 1024
+
+// Each piece is its tag's length (0 for the same tag again) and bytes, its kind, and its length
+// and bytes.
+const LOOSE = 0
+const BLOCKS = 1
+
+export class RunWriter {
+  private readonly frames: Spilled[] = []
+  private frame = new ByteWriter()
+  private tag = ''
+
+  constructor(
+    private readonly spill: Spill,
+    private readonly pace: Pace,
+  ) {}
+
+  get isFull(): boolean {
+    return this.frame.length >= FRAME_BYTES
+  }
+
+  /** A few 64-bit IDs as they came, which is quicker than making a set of them twice. */
+  addLoose(tag: string, ids: Uint8Array): void {
+    this.addPiece(tag, LOOSE, ids)
+  }
+
+  async addSet(tag: string, set: BlockSet): Promise<void> {
+    let piece: Block[] = []
+    let bytes = 0
+    const blocks = await encodeChanged(set.blocks, [], 'fast', this.pace)
+    for (const [index, block] of blocks.entries()) {
+      piece.push(block)
+      bytes += storedBytes(block)
+      if (bytes < PIECE_BYTES && index < blocks.length - 1) continue
+      const body = new ByteWriter(bytes + 64)
+      writeBody(body, piece)
+      this.addPiece(tag, BLOCKS, body.written.subarray(0, body.length))
+      piece = []
+      bytes = 0
+      if (this.isFull) await this.flush()
+    }
+  }
+
+  async flush(): Promise<void> {
+    if (this.frame.length > 0) this.frames.push(await this.spill.put(this.frame.finish()))
+    this.frame = new ByteWriter()
+  }
+
+  async finish(): Promise<RunReader> {
+    await this.flush()
+    return new RunReader(this.spill, this.frames)
+  }
+
+  private addPiece(tag: string, kind: number, bytes: Uint8Array): void {
+    const { frame } = this
+    const name = tag === this.tag ? undefined : encodeTag(tag)
+    this.tag = tag
+    frame.varint(name?.length ?? 0)
+    if (name) frame.bytes(name)
+    frame.u8(kind)
+    frame.varint(bytes.length)
+    frame.bytes(bytes)
+  }
+}
+
+/** Stands on one piece at a time, with one frame in memory. */
+export class RunReader {
+  done = false
+  tag = ''
+  /** The piece, as a set or as loose IDs. */
+  piece: BlockSet | Uint8Array = BlockSet.EMPTY
+  pieceBytes = 0
+  /** No ID of this or a later piece of the tag is in an earlier window. */
+  firstWindow = 0
+  private reader = new ByteReader(new Uint8Array(0))
+  private nextFrame = 0
+
+  constructor(
+    private readonly spill: Spill,
+    private readonly frames: readonly Spilled[],
+  ) {}
+
+  /** Returns a promise only if a frame has to be fetched. */
+  advance(): Promise<void> | undefined {
+    if (this.reader.remaining > 0) this.readPiece()
+    else if (this.nextFrame === this.frames.length) this.done = true
+    else return this.fetchFrame()
+    return undefined
+  }
+
+  private async fetchFrame(): Promise<void> {
+    this.reader = new ByteReader(await this.spill.get(this.frames[this.nextFrame++]))
+    this.readPiece()
+  }
+
+  private readPiece(): void {
+    const { reader } = this
+    const start = reader.offset
+    const nameBytes = reader.varint()
+    if (nameBytes > 0) this.tag = decodeTag(reader.bytes(nameBytes))
+    const kind = reader.u8()
+    const bytes = reader.bytes(reader.varint())
+    this.pieceBytes = reader.offset - start
+    this.piece = kind === LOOSE ? bytes : new BlockSet(readBody(bytes, 0, bytes.length))
+    this.firstWindow = this.piece instanceof BlockSet ? this.piece.blocks[0].firstWindow : 0
+  }
+}

@@ -1,0 +1,53 @@
+import type { Domain } from '../set/domain.js'
+import { BIGINTS, type BigIdSet, type IdSet, NUMBERS } from '../set/id-set.js'
+import type { Backend, BackendSettings } from './backend.js'
+import { LevelBackend } from './level/backend.js'
+import { borrow } from './level/borrowed.js'
+import type { Database, Home } from './level/home.js'
+import { checkStoreOptions, invalidArgument } from './options.js'
+import { platform } from './platform/node.js'
+import { StoreState } from './state.js'
+import { Store } from './store.js'
+import type { LevelDatabase, StoreOptions } from './types.js'
+
+/**
+ * A folder (in a browser, the name of an IndexedDB database), an `abstract-level` database or
+ * sublevel that stays yours to close, or a backend from `level-idset/redis`.
+ */
+export type StoreLocation = string | LevelDatabase | Backend
+
+export function openStore(
+  where: StoreLocation,
+  options: StoreOptions & { ids: 'bigint' },
+): Promise<Store<bigint, BigIdSet>>
+export function openStore(
+  where: StoreLocation,
+  options?: StoreOptions & { ids?: 'number' },
+): Promise<Store<number, IdSet>>
+export function openStore(
+  where: StoreLocation,
+  options?: StoreOptions,
+): Promise<Store<number, IdSet> | Store<bigint, BigIdSet>>
+export async function openStore(where: StoreLocation, options?: StoreOptions): Promise<unknown> {
+  const { ids, profile, cacheBytes, readOnly, sync, createIfMissing } = checkStoreOptions(options)
+  const settings = { readOnly, sync, createIfMissing, profile: profile ?? 'balanced' }
+  const backend = isBackend(where) ? where : new LevelBackend(await openHome(where, settings))
+  const state = new StoreState(backend, await backend.open(settings), profile, cacheBytes)
+  return new Store(state, domainOf(ids), readOnly)
+}
+
+/** @internal */
+export const domainOf = (ids: 'number' | 'bigint') =>
+  (ids === 'bigint' ? BIGINTS : NUMBERS) as Domain<number | bigint, unknown>
+
+function isBackend(where: unknown): where is Backend {
+  return typeof (where as Backend | undefined)?.readHeads === 'function'
+}
+
+/** @internal */
+export function openHome(where: unknown, settings: BackendSettings): Promise<Home> {
+  if (typeof where === 'string' && where !== '') return platform.openLocation(where, settings)
+  const db = where as Database | undefined
+  if (typeof db?.getMany === 'function' && db.supports) return borrow(db, settings.readOnly)
+  throw invalidArgument('A store', 'the path of a folder, or an abstract-level database', where)
+}

@@ -1,0 +1,24 @@
+import type { BackendSettings } from '../backend.js'
+import type { Home } from '../level/home.js'
+
+/** All that differs between Node and browsers. package.json's "browser" field picks the side. */
+export interface Platform {
+  openLocation(location: string, settings: BackendSettings): Promise<Home>
+  /** Opens whatever can be read of a damaged store, without changing it. */
+  openRemains(location: string): Promise<Remains>
+  /** Undefined where there is nowhere but memory to spill to. */
+  openScratchFile(): Promise<ScratchFile | undefined>
+}
+
+export interface Remains {
+  readonly home: Home
+  readonly damage: string[]
+  /** Whether another location is the same place by another name. */
+  isAt?(location: string): boolean
+}
+
+export interface ScratchFile {
+  write(bytes: Uint8Array, position: number): Promise<void>
+  read(position: number, length: number): Promise<Uint8Array>
+  close(): Promise<void>
+}

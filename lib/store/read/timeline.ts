@@ -1,0 +1,124 @@
+import type { Backend, Totals } from '../backend.js'
+import type { Head } from '../records/head.js'
+
+/** What a commit is about to replace. */
+export interface Undo {
+  readonly heads: ReadonlyMap<string, Head>
+  /** The records of the parts it drops; undefined if they were not read, as nobody was looking. */
+  readonly parts: ReadonlyMap<number, Uint8Array> | undefined
+  /** The lowest number among the parts it adds. */
+  readonly firstNewPart: number
+}
+
+/**
+ * The store at one instant. Whatever later commits replace is kept here, and everything else is
+ * read from storage, so isolation needs no snapshots from the backend.
+ */
+export class Moment {
+  heads: Map<string, Head> | undefined = undefined
+  private parts: Map<number, Uint8Array> | undefined = undefined
+  /** Parts from this number on were written after the instant, and never matter. */
+  private firstLaterPart = Infinity
+  holders = 0
+  ended = false
+  handle: WeakRef<Moment> | undefined = undefined
+
+  constructor(
+    /** What the heads add up to, where that is known. */
+    public totals?: Totals,
+    /** The commit that was in flight at the instant, if the moment lies before it. */
+    readonly underway?: Undo,
+    /** Settles with that commit, if the moment lies after it. Nothing may be read until then. */
+    public ready?: Promise<Totals | undefined>,
+  ) {}
+
+  head(tag: string): Head | undefined {
+    return this.underway?.heads.get(tag) ?? this.heads?.get(tag)
+  }
+
+  part(number: number): Uint8Array | undefined {
+    return this.underway?.parts?.get(number) ?? this.parts?.get(number)
+  }
+
+  pinHead(head: Head): void {
+    this.heads ??= new Map()
+    if (!this.heads.has(head.tag)) this.heads.set(head.tag, head)
+  }
+
+  pinPart(number: number, record: Uint8Array): void {
+    this.parts ??= new Map()
+    this.parts.set(number, record)
+  }
+
+  absorb(undo: Undo): void {
+    for (const head of undo.heads.values()) this.pinHead(head)
+    for (const [number, record] of undo.parts ?? []) {
+      if (number < this.firstLaterPart) this.pinPart(number, record)
+    }
+    this.firstLaterPart = Math.min(this.firstLaterPart, undo.firstNewPart)
+  }
+}
+
+/** Tells the moments in use about each commit, before it reaches storage. */
+export class Timeline {
+  /** Changes whenever a commit starts or ends. */
+  epoch = 0
+  underway: Undo | undefined = undefined
+  private settled: Promise<Totals | undefined> | undefined = undefined
+  private totals: Totals | undefined
+  // Held weakly, so that a cursor that was never closed does not tax every later write.
+  private readonly held = new Set<WeakRef<Moment>>()
+
+  constructor(private readonly backend: Backend) {
+    this.totals = backend.exclusive ? backend.totals?.() : undefined
+  }
+
+  get watched(): boolean {
+    return this.held.size > 0
+  }
+
+  /** Good until the caller next waits; to use it for longer, `hold` it before that. */
+  now(): Moment {
+    if (!this.underway || this.underway.parts) return new Moment(this.totals, this.underway)
+    return new Moment(undefined, undefined, this.settled)
+  }
+
+  hold(moment: Moment): Moment {
+    if (moment.holders++ === 0) {
+      moment.handle = new WeakRef(moment)
+      this.held.add(moment.handle)
+    }
+    return moment
+  }
+
+  release(moment: Moment): void {
+    if (--moment.holders > 0) return
+    moment.ended = true
+    this.held.delete(moment.handle as WeakRef<Moment>)
+  }
+
+  /** `commit` must bring the cache up to date before it resolves. */
+  async during<T>(undo: Undo, commit: () => Promise<T>): Promise<T> {
+    for (const handle of this.held) {
+      const moment = handle.deref()
+      if (moment) moment.absorb(undo)
+      else this.held.delete(handle)
+    }
+    let settle: ((totals: Totals | undefined) => void) | undefined
+    if (!undo.parts) {
+      this.settled = new Promise((resolve) => {
+        settle = resolve
+      })
+    }
+    this.underway = undo
+    this.epoch++
+    try {
+      return await commit()
+    } finally {
+      this.underway = undefined
+      this.epoch++
+      this.totals = this.backend.totals?.()
+      settle?.(this.totals)
+    }
+  }
+}

@@ -1,0 +1,201 @@
+import * as engine from '../query/engine.js'
+import type { Expression } from '../query/expression.js'
+import { type Facet, type FacetOptions, facets } from '../query/facets.js'
+import { openCursor, type QueryCursor } from '../query/query-cursor.js'
+import type { Eventually } from '../query/source.js'
+import { checkPrefix, checkTag } from '../query/tag.js'
+import type { Domain } from '../set/domain.js'
+import { whenReady } from './eventually.js'
+import { closedError, Overtaken } from './failures.js'
+import { checkOptions } from './options.js'
+import { listHeads } from './read/listing.js'
+import { gatherStats, tagsHolding } from './read/scans.js'
+import type { Moment } from './read/timeline.js'
+import { View } from './read/view.js'
+import { decodeMetadata } from './records/metadata.js'
+import { PartKind } from './records/part.js'
+import type { StoreState } from './state.js'
+import type { Abortable, StoreStats, TagSize } from './types.js'
+import { backOff } from './write/writer.js'
+
+/** Where other processes write, a read starts again this often before it gives up. */
+const MAX_ATTEMPTS = 20
+
+/** The reading half of a store. Each call sees one state of all tags, whatever is written. */
+export abstract class Reader<Id extends number | bigint, Set> {
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly state: StoreState,
+    /** @internal */
+    protected readonly domain: Domain<Id, Set>,
+  ) {}
+
+  /** The empty set if the tag is unknown. */
+  get(tag: string): Promise<Set> {
+    return this.read((view) => engine.query(view, this.domain, checkTag(tag), {}))
+  }
+
+  has(tag: string, id: Id): Promise<boolean> {
+    return this.read((view) => {
+      const { domain } = this
+      const valid = domain.check(id)
+      const head = view.head(checkTag(tag))
+      return whenReady(head, (ready) =>
+        view.has(ready, domain.windowOf(valid), domain.lowOf(valid)),
+      )
+    })
+  }
+
+  /** A copy of what `setMeta` stored, or undefined. */
+  getMeta(tag: string): Promise<unknown> {
+    return this.read(async (view) => {
+      const head = await view.head(checkTag(tag))
+      if (!head.metadata) return undefined
+      return decodeMetadata(tag, await view.payload(head, head.metadata, PartKind.Metadata))
+    })
+  }
+
+  /** The tags that hold IDs, in the order of their UTF-8 bytes, as of the first one asked for. */
+  tags(options?: { prefix?: string } & Abortable): AsyncIterable<TagSize> {
+    return this.stream(async function* (view) {
+      const { prefix = '', signal } = checkOptions(options)
+      for await (const heads of listHeads(view, checkPrefix(prefix), signal)) {
+        for (const { tag, size } of heads) if (size > 0) yield { tag, size }
+      }
+    })
+  }
+
+  /** Looks at every tag, or at every tag with the prefix. */
+  tagsOf(id: Id, options?: { prefix?: string } & Abortable): Promise<string[]> {
+    return this.read((view) => {
+      const { domain } = this
+      const { prefix = '', signal } = checkOptions(options)
+      const valid = domain.check(id)
+      const point = { window: domain.windowOf(valid), low: domain.lowOf(valid) }
+      return tagsHolding(view, point, checkPrefix(prefix), signal)
+    })
+  }
+
+  stats(): Promise<StoreStats> {
+    return this.read(gatherStats)
+  }
+
+  query(expression: Expression, options?: engine.QueryOptions<Id>): Promise<Set> {
+    return this.read((view) => engine.query(view, this.domain, expression, options))
+  }
+
+  count(expression: Expression, options?: Abortable): Promise<number> {
+    return this.read((view) => engine.count(view, expression, options))
+  }
+
+  facets(expression: Expression, options?: FacetOptions): Promise<Facet[]> {
+    return this.read((view) => facets(view, expression, options))
+  }
+
+  explain(expression: Expression, options?: engine.QueryOptions<Id>): Promise<engine.Explanation> {
+    return this.read((view) => engine.explain(view, this.domain, expression, options))
+  }
+
+  /** Sees the store as it is now, until it is closed. */
+  cursor(expression: Expression, options?: { reverse?: boolean } & Abortable): QueryCursor<Id> {
+    const { timeline } = this.state
+    const view = this.view()
+    const release = () => timeline.release(view.moment)
+    const cursor = openCursor(view, this.domain, expression, options, release)
+    timeline.hold(view.moment)
+    return cursor
+  }
+
+  /** An archive for `restore`, of the store as it is when the first chunk is asked for. */
+  backup(options?: Abortable): AsyncIterable<Uint8Array> {
+    return this.stream(async function* (view) {
+      const { signal } = checkOptions(options)
+      yield* (await import('./care/backup.js')).writeArchive(view, signal)
+    })
+  }
+
+  abstract close(): Promise<void>
+
+  /** @internal */
+  protected abstract moment(): Moment
+
+  /** @internal */
+  protected view(): View {
+    if (this.state.closing) throw closedError()
+    return new View(this.state, this.moment())
+  }
+
+  /**
+   * Work that finishes at once is over before any commit can begin, and needs no bookkeeping.
+   * @internal
+   */
+  read<T>(work: (view: View) => Eventually<T>): Promise<T> {
+    try {
+      const view = this.view()
+      const result = work(view)
+      if (!(result instanceof Promise)) return Promise.resolve(result)
+      return this.state.track(this.follow(view, result, work))
+    } catch (error) {
+      return error instanceof Overtaken ? this.state.track(this.retry(work)) : Promise.reject(error)
+    }
+  }
+
+  private async follow<T>(view: View, result: Promise<T>, work: (view: View) => Eventually<T>) {
+    const { timeline } = this.state
+    timeline.hold(view.moment)
+    try {
+      return await result
+    } catch (error) {
+      if (error instanceof Overtaken) return await this.retry(work)
+      throw error
+    } finally {
+      timeline.release(view.moment)
+    }
+  }
+
+  /** Only a backend that is not exclusive overtakes a read, and its moments need no holding. */
+  private async retry<T>(work: (view: View) => Eventually<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await work(new View(this.state, this.moment()))
+      } catch (error) {
+        if (!(error instanceof Overtaken) || attempt === MAX_ATTEMPTS) throw error
+      }
+      await backOff(attempt)
+    }
+  }
+
+  private async *stream<T>(produce: (view: View) => AsyncIterable<T>): AsyncIterable<T> {
+    const view = this.view()
+    this.state.timeline.hold(view.moment)
+    try {
+      yield* produce(view)
+    } finally {
+      this.state.timeline.release(view.moment)
+    }
+  }
+}
+
+/** The store as it was at one instant. Until closed, it keeps what later writes replace. */
+export class Snapshot<Id extends number | bigint, Set> extends Reader<Id, Set> {
+  private held: Moment | undefined
+
+  /** @internal */
+  constructor(state: StoreState, domain: Domain<Id, Set>, moment: Moment) {
+    super(state, domain)
+    this.held = state.timeline.hold(moment)
+  }
+
+  /** Calls and cursors that are already running go on. */
+  async close(): Promise<void> {
+    if (this.held) this.state.timeline.release(this.held)
+    this.held = undefined
+  }
+
+  /** @internal */
+  protected moment(): Moment {
+    if (!this.held) throw closedError('snapshot')
+    return this.held
+  }
+}

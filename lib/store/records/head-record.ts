@@ -1,0 +1,132 @@
+import { ByteReader } from '../../blob/bytes.js'
+import { NO_BYTES } from '../../codecs/block.js'
+import { describe, IdSetError } from '../../errors.js'
+import { damagedTag } from '../failures.js'
+import { Directory } from './directory.js'
+import { writeU32 } from './fields.js'
+import { Head, Inline } from './head.js'
+import { checkPart, PartKind, type PartRef, partPayload } from './part.js'
+import { PENDING_ENTRY_BYTES, Pending } from './pending.js'
+import { isIntact, SEAL_BYTES, seal, sealOf } from './seal.js'
+import { transientBytes } from './slab.js'
+import { hashTag } from './tag-bytes.js'
+
+const SEGMENTED = 1
+const DIRECTORY_APART = 2
+const HAS_PENDING = 4
+const HAS_METADATA = 8
+const KNOWN_FLAGS = 15
+
+export function decodeHead(tag: string, record: Uint8Array): Head {
+  if (!isIntact(record, hashTag(tag))) throw damagedTag(tag, 'its head fails its checksum')
+  try {
+    return parse(tag, record)
+  } catch (error) {
+    throw blame(tag, error)
+  }
+}
+
+/** Completes a head whose directory is a record of its own. */
+export function attachDirectory(head: Head, record: Uint8Array | undefined): Head {
+  const payload = partPayload(
+    checkPart(head.tag, head.directoryPart as PartRef, PartKind.Directory, record),
+  )
+  try {
+    const directory = new Directory(payload)
+    if (directory.count + head.pending.growth !== head.size) throw malformed('size')
+    head.directory = directory
+    return head
+  } catch (error) {
+    throw blame(head.tag, error)
+  }
+}
+
+/** Names the tag in an error that came from reading its bytes. */
+export function blame(tag: string, error: unknown): unknown {
+  if (!(error instanceof IdSetError)) return error
+  if (error.code === 'CORRUPT') return damagedTag(tag, error.message, error)
+  return new IdSetError(error.code, `Tag ${describe(tag)}: ${error.message}`, { cause: error })
+}
+
+const malformed = (field: string) => new IdSetError('CORRUPT', `its head has a wrong ${field}`)
+
+function parse(tag: string, record: Uint8Array): Head {
+  const end = record.length - SEAL_BYTES
+  const reader = new ByteReader(record, 0, end)
+  const flags = reader.u8()
+  if (flags > KNOWN_FLAGS) {
+    throw new IdSetError('UNSUPPORTED_VERSION', 'its head has fields from a later version')
+  }
+  const generation = reader.varint()
+  const head = new Head(tag)
+  if (flags & HAS_METADATA) head.metadata = readRef(reader)
+  if (flags & HAS_PENDING) {
+    head.pending = Pending.decode(reader.bytes(reader.u8() * PENDING_ENTRY_BYTES))
+  }
+  if (flags & DIRECTORY_APART) {
+    head.inline = undefined
+    head.size = reader.varint()
+    head.directoryPart = readRef(reader)
+    if (!(flags & SEGMENTED) || reader.remaining > 0) throw malformed('layout')
+  } else if (flags & SEGMENTED) {
+    head.inline = undefined
+    head.directory = new Directory(reader.bytes(reader.remaining))
+    head.size = head.directory.count + head.pending.growth
+  } else {
+    head.inline = new Inline(record, reader.offset, end)
+    head.size = head.inline.blocks.size + head.pending.growth
+  }
+  if (head.size < 0) throw malformed('size')
+  head.stamp = { generation, checksum: sealOf(record), size: head.size }
+  head.recordBytes = record.length
+  return head
+}
+
+function readRef(reader: ByteReader): PartRef {
+  const ref = { number: reader.varint(), bytes: reader.varint(), checksum: reader.u32() }
+  if (ref.number >= 2 ** 48) throw malformed('part number')
+  return ref
+}
+
+/** Also stamps the head. This is most of the work of a single-ID write, so it copies only once. */
+export function encodeHead(head: Head, generation: number): Uint8Array {
+  const { inline, directory, directoryPart, pending, metadata } = head
+  const flags =
+    (inline ? 0 : SEGMENTED) |
+    (directoryPart ? DIRECTORY_APART : 0) |
+    (pending.length > 0 ? HAS_PENDING : 0) |
+    (metadata ? HAS_METADATA : 0)
+  const rest = directoryPart ? NO_BYTES : (inline?.body ?? (directory as Directory).bytes)
+  const room = transientBytes(MAX_FIELD_BYTES + pending.bytes.length + rest.length)
+  room[0] = flags
+  let at = writeVarint(room, 1, generation)
+  if (metadata) at = writeRef(room, at, metadata)
+  if (pending.length > 0) {
+    room[at++] = pending.length
+    room.set(pending.bytes, at)
+    at += pending.bytes.length
+  }
+  if (directoryPart) at = writeRef(room, writeVarint(room, at, head.size), directoryPart)
+  room.set(rest, at)
+  const record = seal(room.subarray(0, at + rest.length + SEAL_BYTES), hashTag(head.tag))
+  head.stamp = { generation, checksum: sealOf(record), size: head.size }
+  head.recordBytes = record.length
+  return record
+}
+
+/** Two single bytes, six varints of up to eight bytes, and three checksums. */
+const MAX_FIELD_BYTES = 2 + 6 * 8 + 3 * 4
+
+function writeVarint(bytes: Uint8Array, start: number, value: number): number {
+  let at = start
+  let rest = value
+  for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) bytes[at++] = 0x80 | (rest & 0x7f)
+  bytes[at] = rest
+  return at + 1
+}
+
+function writeRef(bytes: Uint8Array, start: number, ref: PartRef): number {
+  const at = writeVarint(bytes, writeVarint(bytes, start, ref.number), ref.bytes)
+  writeU32(bytes, at, ref.checksum)
+  return at + 4
+}

@@ -1,0 +1,113 @@
+import { readBody } from '../../blob/body.js'
+import { NO_BYTES } from '../../codecs/block.js'
+import { BlockSet } from '../../set/block-set.js'
+import type { HeadStamp } from '../backend.js'
+import { damagedTag } from '../failures.js'
+import type { Directory } from './directory.js'
+import type { PartRef } from './part.js'
+import { Pending } from './pending.js'
+
+/** A tag's IDs, apart from its pending changes, when the head itself holds them. */
+export class Inline {
+  static readonly EMPTY = new Inline(NO_BYTES, 0, 0)
+  readonly blocks: BlockSet
+
+  /** A blob's body lies in `source` from `start` to `end`; the empty set takes no bytes. */
+  constructor(
+    private readonly source: Uint8Array,
+    private readonly start: number,
+    private readonly end: number,
+  ) {
+    this.blocks = start === end ? BlockSet.EMPTY : new BlockSet(readBody(source, start, end))
+  }
+
+  get length(): number {
+    return this.end - this.start
+  }
+
+  get body(): Uint8Array {
+    return this.source.subarray(this.start, this.end)
+  }
+}
+
+/** One state of a tag. What it says never changes; some of it is filled in when first needed. */
+export class Head {
+  /** Set when the IDs are in the head; otherwise they are in segments. */
+  inline: Inline | undefined = Inline.EMPTY
+  /** Unset until read, if it is a record of its own. */
+  directory: Directory | undefined = undefined
+  directoryPart: PartRef | undefined = undefined
+  pending = Pending.NONE
+  metadata: PartRef | undefined = undefined
+  /** Counts the pending changes too. */
+  size = 0
+  /** Unset for a tag that does not exist, and for a state that is not committed yet. */
+  stamp: HeadStamp | undefined = undefined
+  recordBytes = 0
+  private patched: BlockSet | undefined = undefined
+
+  constructor(readonly tag: string) {}
+
+  /** Whether there is nothing to store. */
+  get vacant(): boolean {
+    return this.size === 0 && this.metadata === undefined
+  }
+
+  /** All the IDs of an inline tag. */
+  get contents(): BlockSet {
+    this.patched ??= this.patch((this.inline as Inline).blocks, 0, this.pending.length)
+    return this.patched
+  }
+
+  patch(stored: BlockSet, from: number, to: number): BlockSet {
+    const patched = this.pending.applyTo(stored, from, to)
+    if (patched) return patched
+    throw damagedTag(this.tag, 'its pending changes contradict its stored IDs')
+  }
+
+  /** The indexes of the pending changes that fall to a segment, as a half-open range. */
+  pendingIn(segment: number): [from: number, to: number] {
+    const directory = this.directory as Directory
+    return [
+      this.pending.rank(directory.firstOwned(segment), 0),
+      this.pending.rank(directory.lastOwned(segment) + 1, 0),
+    ]
+  }
+
+  /** A copy to make the next state from. */
+  draft(): Head {
+    const next = new Head(this.tag)
+    next.inline = this.inline
+    next.directory = this.directory
+    next.directoryPart = this.directoryPart
+    next.pending = this.pending
+    next.metadata = this.metadata
+    next.size = this.size
+    return next
+  }
+
+  /** The next state, with other IDs, nothing pending, and the same metadata. */
+  holding(ids: Inline | Directory): Head {
+    const next = new Head(this.tag)
+    next.metadata = this.metadata
+    if (ids instanceof Inline) {
+      next.inline = ids
+      next.size = ids.blocks.size
+    } else {
+      next.inline = undefined
+      next.directory = ids
+      next.size = ids.count
+    }
+    return next
+  }
+
+  /** The numbers of all the parts that this state needs. */
+  partNumbers(): number[] {
+    const { directory, directoryPart, metadata } = this
+    const numbers: number[] = []
+    for (let i = 0; directory && i < directory.length; i++) numbers.push(directory.number(i))
+    if (directoryPart) numbers.push(directoryPart.number)
+    if (metadata) numbers.push(metadata.number)
+    return numbers
+  }
+}

@@ -1,0 +1,39 @@
+import { checkProfile, type Profile } from '../../codecs/profile.js'
+import { describe, IdSetError } from '../../errors.js'
+import { pack, unpackFields } from './message-pack.js'
+import { isIntact, payloadOf, sealed } from './seal.js'
+import { hashTag } from './tag-bytes.js'
+
+const FORMAT = 'level-idset'
+export const STORE_VERSION = 1
+
+export interface Manifest {
+  readonly version: number
+  readonly profile: Profile
+}
+
+export function encodeManifest({ version, profile }: Manifest): Uint8Array {
+  return sealed(pack({ format: FORMAT, version, profile }), hashTag(FORMAT))
+}
+
+export function decodeManifest(record: Uint8Array): Manifest {
+  const fields = isIntact(record, hashTag(FORMAT)) ? unpackFields(payloadOf(record)) : undefined
+  if (fields?.format !== FORMAT) throw new IdSetError('CORRUPT', "The store's manifest is damaged")
+  if (fields.version !== STORE_VERSION) {
+    throw new IdSetError(
+      'UNSUPPORTED_VERSION',
+      `The store has format version ${describe(fields.version)}, and this level-idset reads ` +
+        `version ${STORE_VERSION}; upgrade it`,
+    )
+  }
+  return { version: STORE_VERSION, profile: knownProfile(fields.profile) }
+}
+
+/** A profile only guides the writer, so one from a later version is no reason to refuse. */
+export function knownProfile(name: unknown): Profile {
+  try {
+    return checkProfile(name)
+  } catch {
+    return 'balanced'
+  }
+}

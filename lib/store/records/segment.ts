@@ -1,0 +1,51 @@
+import { readBody, writeBody } from '../../blob/body.js'
+import { ByteWriter } from '../../blob/bytes.js'
+import type { Block } from '../../codecs/block.js'
+import { BlockSet } from '../../set/block-set.js'
+import { damagedTag } from '../failures.js'
+import type { SegmentEntry } from './directory.js'
+import { blame } from './head-record.js'
+import { checkPart, PartKind } from './part.js'
+import { SEAL_BYTES } from './seal.js'
+
+export function bodyOf(encoded: readonly Block[]): Uint8Array {
+  const writer = new ByteWriter()
+  writeBody(writer, encoded)
+  return writer.finish()
+}
+
+/** A block's line in a body's directory takes about this much. */
+const BLOCK_LINE_BYTES = 5
+
+export const storedBytes = (encoded: Block) => encoded.length + BLOCK_LINE_BYTES
+
+export function estimateBytes(encoded: readonly Block[]): number {
+  return encoded.reduce((sum, block) => sum + storedBytes(block), 0)
+}
+
+export function idsOfSegment(record: Uint8Array): BlockSet {
+  return new BlockSet(readBody(record, 1, record.length - SEAL_BYTES))
+}
+
+export function decodeSegment(
+  tag: string,
+  entry: SegmentEntry,
+  found: Uint8Array | undefined,
+): BlockSet {
+  const record = checkPart(tag, entry, PartKind.Segment, found)
+  let set: BlockSet
+  try {
+    set = idsOfSegment(record)
+  } catch (error) {
+    throw blame(tag, error)
+  }
+  const { blocks } = set
+  if (
+    set.size !== entry.count ||
+    blocks[0].firstWindow !== entry.firstWindow ||
+    blocks[blocks.length - 1].lastWindow !== entry.lastWindow
+  ) {
+    throw damagedTag(tag, `segment ${entry.number} does not hold what the head says`)
+  }
+  return set
+}

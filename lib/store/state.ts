@@ -1,0 +1,48 @@
+import type { Profile } from '../codecs/profile.js'
+import type { Backend } from './backend.js'
+import { Cache } from './read/cache.js'
+import { Timeline } from './read/timeline.js'
+import type { Manifest } from './records/manifest.js'
+
+/** What an open store shares with its writer, its snapshots and its cursors. */
+export class StoreState {
+  readonly cache: Cache
+  readonly timeline: Timeline
+  /** From `close()` on, no new call is accepted. */
+  closing = false
+  /** The accepted calls have finished, and the backend is gone. */
+  closed = false
+  private readonly running = new Set<Promise<unknown>>()
+
+  constructor(
+    readonly backend: Backend,
+    public manifest: Manifest,
+    /** The profile asked for on opening, which overrides the recorded one. */
+    public chosenProfile: Profile | undefined,
+    cacheBytes: number,
+  ) {
+    this.cache = new Cache(cacheBytes)
+    this.timeline = new Timeline(backend)
+  }
+
+  get profile(): Profile {
+    return this.chosenProfile ?? this.manifest.profile
+  }
+
+  async recordProfile(profile: Profile): Promise<void> {
+    const manifest = { ...this.manifest, profile }
+    if (profile !== this.manifest.profile) await this.backend.writeManifest(manifest)
+    this.manifest = manifest
+    this.chosenProfile = undefined
+  }
+
+  /** Makes `close()` wait for a call. */
+  track<T>(call: Promise<T>): Promise<T> {
+    this.running.add(call)
+    return call.finally(() => this.running.delete(call))
+  }
+
+  async finishCalls(): Promise<void> {
+    while (this.running.size > 0) await Promise.allSettled(this.running)
+  }
+}

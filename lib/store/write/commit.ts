@@ -1,0 +1,56 @@
+import type { TagChange } from '../backend.js'
+import { isDamage } from '../failures.js'
+import type { Head } from '../records/head.js'
+import type { StoreState } from '../state.js'
+import type { Transaction } from './transaction.js'
+
+const NO_PARTS: ReadonlyMap<number, Uint8Array> = new Map()
+const READ_PARTS = 64
+
+/** Writes a transaction out, and resolves to the tags that another writer changed first. */
+export async function commit(state: StoreState, tx: Transaction): Promise<readonly string[]> {
+  const changes = tx.finish()
+  if (changes.length === 0) return []
+  const { backend, cache, timeline } = state
+  const write = async () => {
+    const conflicts = await backend.commit(changes)
+    for (const { tag, drops } of changes) {
+      // Only heads in use are worth keeping: a bulk write must not flush the cache.
+      const keep = conflicts.length === 0 && (changes.length <= 256 || cache.head(tag))
+      if (keep) cache.keepHead(tx.after.get(tag) as Head)
+      else cache.forget(tag)
+      for (const number of drops) cache.forget(number)
+    }
+    return conflicts
+  }
+  if (!backend.exclusive) return write()
+
+  let parts: ReadonlyMap<number, Uint8Array> | undefined = NO_PARTS
+  let firstNewPart = Infinity
+  for (const { puts, drops } of changes) {
+    if (drops.length > 0) parts = undefined
+    for (const { number } of puts) firstNewPart = Math.min(firstNewPart, number)
+  }
+  if (!parts && timeline.watched) parts = await readDropped(state, tx, changes)
+  return timeline.during({ heads: tx.before, parts, firstNewPart }, write)
+}
+
+/** Open cursors and snapshots may still need what the commit drops. */
+async function readDropped({ backend }: StoreState, tx: Transaction, changes: TagChange[]) {
+  const parts = new Map<number, Uint8Array>()
+  for (const { tag, drops } of changes) {
+    for (let at = 0; at < drops.length; at += READ_PARTS) {
+      const numbers = drops.slice(at, at + READ_PARTS)
+      try {
+        for (const [i, record] of (await backend.readParts(tag, numbers)).entries()) {
+          if (record) parts.set(numbers[i], record)
+        }
+      } catch (error) {
+        // A damaged part can still be dropped; a reader will find it missing, and say so.
+        if (!isDamage(error)) throw error
+      }
+      if (tx.pace.due()) await tx.pace.pause()
+    }
+  }
+  return parts
+}

@@ -1,0 +1,126 @@
+import type { Profile } from '../../codecs/profile.js'
+import { Pace } from '../../query/pace.js'
+import type { Eventually } from '../../query/source.js'
+import type { HeadStamp, TagChange } from '../backend.js'
+import { whenReady } from '../eventually.js'
+import { Moment } from '../read/timeline.js'
+import { View } from '../read/view.js'
+import type { Head } from '../records/head.js'
+import { encodeHead } from '../records/head-record.js'
+import { encodePart, PartKind, type PartRef } from '../records/part.js'
+import { sealOf } from '../records/seal.js'
+import type { StoreState } from '../state.js'
+import { edit } from './edits.js'
+import { INLINE_DIRECTORY_ENTRIES } from './limits.js'
+import type { Step } from './steps.js'
+
+const NONE: readonly never[] = []
+
+/** The next commit, in the making. Until it is committed, it changes nothing but itself. */
+export class Transaction {
+  readonly profile: Profile
+  readonly pace = new Pace()
+  /** Sees the parts added here as well as the stored ones. */
+  readonly view: View
+  /** The stored heads of the tags touched, and their latest states. */
+  readonly before = new Map<string, Head>()
+  readonly after = new Map<string, Head>()
+  /** In new parts. */
+  bytes = 0
+  /** The states that the current call has replaced, in order. */
+  private replaced: Head[] = []
+
+  constructor(private readonly state: StoreState) {
+    this.profile = state.profile
+    this.view = new View(state, new Moment())
+  }
+
+  /** Applies one call's steps, or throws and applies none. */
+  async apply(steps: readonly Step[]): Promise<void> {
+    this.replaced = []
+    try {
+      if (steps.length > 1) await this.prefetch(steps)
+      for (const step of steps) {
+        const next = whenReady(this.head(step.tag), (head) => edit(this, head, step))
+        this.stage(next instanceof Promise ? await next : next)
+        if (this.pace.due()) await this.pace.pause()
+      }
+    } catch (error) {
+      for (const head of this.replaced.reverse()) this.after.set(head.tag, head)
+      throw error
+    }
+  }
+
+  head(tag: string): Eventually<Head> {
+    return this.after.get(tag) ?? whenReady(this.view.head(tag), (head) => this.begin(head))
+  }
+
+  /** The tag's head must have been asked for first. */
+  stage(head: Head): void {
+    this.replaced.push(this.after.get(head.tag) as Head)
+    this.after.set(head.tag, head)
+  }
+
+  addPart(tag: string, kind: PartKind, payload: Uint8Array): PartRef {
+    const number = this.state.backend.newPartNumber()
+    const record = encodePart(tag, number, kind, payload)
+    this.view.moment.pinPart(number, record)
+    this.bytes += record.length
+    return { number, bytes: record.length, checksum: sealOf(record) }
+  }
+
+  /** Stamps the new heads. Parts that no final state needs are left out. */
+  finish(): TagChange[] {
+    const changes: TagChange[] = []
+    for (const [tag, after] of this.after) {
+      const before = this.before.get(tag) as Head
+      if (after === before || (after.vacant && !before.stamp)) continue
+      const { directory } = after
+      if (directory && directory.length > INLINE_DIRECTORY_ENTRIES) {
+        after.directoryPart ??= this.addPart(tag, PartKind.Directory, directory.bytes)
+      }
+      const { puts, drops } = this.changedParts(before, after)
+      changes.push({ tag, before: before.stamp, after: stamped(after, before), puts, drops })
+    }
+    return changes
+  }
+
+  private begin(head: Head): Head {
+    this.before.set(head.tag, head)
+    this.after.set(head.tag, head)
+    return head
+  }
+
+  /** One request for all the heads, rather than one for each. */
+  private async prefetch(steps: readonly Step[]): Promise<void> {
+    const tags = new Set<string>()
+    for (const { tag } of steps) if (!this.after.has(tag)) tags.add(tag)
+    const wanted = [...tags]
+    for (let at = 0; at < wanted.length; at += PREFETCH_HEADS) {
+      const heads = await this.view.heads(wanted.slice(at, at + PREFETCH_HEADS))
+      for (const head of heads) this.begin(head)
+      if (this.pace.due()) await this.pace.pause()
+    }
+  }
+
+  private changedParts(before: Head, after: Head): Pick<TagChange, 'puts' | 'drops'> {
+    if (before.directory === after.directory && before.metadata === after.metadata) {
+      return { puts: NONE, drops: NONE }
+    }
+    const unused = new Set(before.partNumbers())
+    const puts = after
+      .partNumbers()
+      .filter((number) => !unused.delete(number))
+      .map((number) => ({ number, record: this.view.moment.part(number) as Uint8Array }))
+    return { puts, drops: [...unused] }
+  }
+}
+
+const PREFETCH_HEADS = 512
+
+function stamped(after: Head, before: Head): TagChange['after'] {
+  if (after.vacant) return undefined
+  const record = encodeHead(after, (before.stamp?.generation ?? 0) + 1)
+  const { generation, checksum, size } = after.stamp as HeadStamp
+  return { generation, checksum, size, record }
+}
