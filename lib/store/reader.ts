@@ -166,7 +166,8 @@ export abstract class Reader<Id extends number | bigint, Set> {
     }
   }
 
-  private async *stream<T>(produce: (view: View) => AsyncIterable<T>): AsyncIterable<T> {
+  /** @internal */
+  async *stream<T>(produce: (view: View) => AsyncIterable<T>): AsyncIterable<T> {
     const view = this.view()
     this.state.timeline.hold(view.moment)
     try {

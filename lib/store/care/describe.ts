@@ -1,5 +1,6 @@
 import { type Blocks, LAST_LOW, wideId } from '../../codecs/block.js'
 import { checkTag } from '../../query/tag.js'
+import { headOf, listEntries } from '../read/listing.js'
 import type { View } from '../read/view.js'
 import type { Reader } from '../reader.js'
 import type { SegmentEntry } from '../records/directory.js'
@@ -51,12 +52,33 @@ export function describeTag<Id extends number | bigint, Set>(
       headBytes = record?.length ?? 0
       return view.moment.head(tag) ?? (record && decodeHead(tag, record))
     })
-    if (head instanceof Error) {
-      const blank = { directoryBytes: 0, metadataBytes: 0, pending: [], segments: [] }
-      return { tag, headBytes, layout: 'unknown', ...blank, problems: [head.message] }
-    }
+    if (head instanceof Error) return describeUnreadable(tag, headBytes, head)
     return head?.stamp && describeHead(view, head)
   })
+}
+
+/** Every tag that holds IDs or has a damaged head, in the order of their UTF-8 bytes. */
+export function describeTags<Id extends number | bigint, Set>(
+  store: Reader<Id, Set>,
+): AsyncIterable<TagDescription> {
+  return store.stream(async function* (cached) {
+    const view = uncached(cached)
+    for await (const page of listEntries(view, '')) {
+      for (const entry of page) {
+        const head = await attempt(() => headOf(entry))
+        if (head instanceof Error) {
+          yield describeUnreadable(entry.tag, 'record' in entry ? entry.record.length : 0, head)
+        } else if (head.size > 0) {
+          yield describeHead(view, head)
+        }
+      }
+    }
+  })
+}
+
+function describeUnreadable(tag: string, headBytes: number, damage: Error): TagDescription {
+  const blank = { directoryBytes: 0, metadataBytes: 0, pending: [], segments: [] }
+  return { tag, headBytes, layout: 'unknown', ...blank, problems: [damage.message] }
 }
 
 async function describeHead(view: View, head: Head): Promise<TagDescription> {

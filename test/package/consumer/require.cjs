@@ -1,0 +1,1 @@
+require('./job.cjs')(require('level-idset'), 'require.db').then(console.log)

@@ -1,0 +1,65 @@
+import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { publint } from 'publint'
+import { beforeAll, describe, expect, inject, it } from 'vitest'
+import { newProject, type Project } from './project.js'
+
+const NO_COMPILER = { CC: 'false', CXX: 'false', MAKE: 'false' }
+
+function expectMainJob({ folder, run }: Project): void {
+  const idset = (...words: string[]) => run(join(folder, 'node_modules/.bin/idset'), words)
+  idset('import', 'tags.db', 'pairs.csv')
+  expect(idset('query', 'tags.db', 'red AND small')).toBe('17\n42\n')
+  expect(idset('dump', 'tags.db', 'red')).toContain('bits per ID')
+  idset('dump', 'tags.db', '--html', 'tags.html')
+  expect(readFileSync(join(folder, 'tags.html'), 'utf8')).toContain('"small"')
+}
+
+describe('the tarball, installed with no compiler', () => {
+  let project: Project
+  beforeAll(() => {
+    project = newProject('consumer')
+    project.install([inject('tarball')], NO_COMPILER)
+  })
+  const node = (...words: string[]) => project.run(process.execPath, words)
+
+  it('runs the main job', () => expectMainJob(project))
+
+  it('loads with import', () => expect(node('import.mjs')).toBe('17,42\n'))
+
+  it('loads with require', () => expect(node('require.cjs')).toBe('17,42\n'))
+
+  it('works in the main thread and two workers at once', () => {
+    expect(node('workers.mjs')).toBe('17,42 17,42 17,42\n')
+  })
+
+  it('type-checks under strict TypeScript, its own declarations included', () => {
+    const flags = ['--strict', '--exactOptionalPropertyTypes', '--noUncheckedIndexedAccess']
+    const target = ['--module', 'nodenext', '--target', 'es2022', '--isolatedModules']
+    const nodeTypes = ['--types', 'node', '--typeRoots', resolve('node_modules/@types')]
+    node(resolve('node_modules/typescript/bin/tsc'), ...flags, ...target, ...nodeTypes, 'typed.mts')
+    expect(node('typed.mjs')).toBe('17,42 18446744073709551615\n')
+  })
+})
+
+describe('the package', () => {
+  it('runs the main job when installed with --ignore-scripts', () => {
+    const project = newProject('consumer')
+    project.install(['--ignore-scripts', inject('tarball')], NO_COMPILER)
+    expectMainJob(project)
+  })
+
+  it('builds itself and runs the main job when installed from a git URL', () => {
+    const project = newProject('consumer')
+    const commit = execFileSync('git', ['rev-parse', 'HEAD'], { encoding: 'utf8' }).trim()
+    project.install([`git+${pathToFileURL(resolve('.'))}#${commit}`], NO_COMPILER)
+    expectMainJob(project)
+  })
+
+  it('gives publint nothing to say', async () => {
+    const tarball = new Uint8Array(readFileSync(inject('tarball'))).buffer
+    expect((await publint({ pack: { tarball }, strict: true })).messages).toEqual([])
+  })
+})

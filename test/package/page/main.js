@@ -1,0 +1,22 @@
+// The first visit stores some sets in IndexedDB; every visit queries them.
+import { Level } from 'level'
+import { openStore, parseQuery } from 'level-idset'
+
+const multiples = (step) => Array.from({ length: 600_000 / step }, (_, index) => index * step)
+
+const store = await openStore(new Level('tags'))
+const isFirstVisit = (await store.count('twos')) === 0
+if (isFirstVisit) {
+  await store.set('twos', multiples(2))
+  await store.load([['threes', multiples(3)]])
+  await store.remove('threes', [6])
+}
+const query = parseQuery('twos AND threes')
+const result = {
+  isFirstVisit,
+  count: await store.count(query),
+  page: (await store.query(query, { limit: 3 })).toArray(),
+  isSound: (await store.check()).ok,
+}
+await store.close()
+document.querySelector('output').textContent = JSON.stringify(result)

@@ -1,0 +1,26 @@
+import { InvalidArgumentError } from 'commander'
+import { parseId, whyNotId } from './id-text.js'
+
+export function idArgument(text: string): bigint {
+  const id = parseId(text)
+  if (id === undefined) throw new InvalidArgumentError(`It is not an ID: ${whyNotId(text)}.`)
+  return BigInt(id)
+}
+
+export function countArgument(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.')
+  return Number(text)
+}
+
+export function encodingArgument(label: string): string {
+  try {
+    return new TextDecoder(label).encoding
+  } catch {
+    throw new InvalidArgumentError('Try a name such as windows-1251, shift_jis or utf-16le.')
+  }
+}
+
+export function textArgument(text: string): string {
+  if (text === '') throw new InvalidArgumentError('It cannot be empty.')
+  return text
+}

@@ -1,0 +1,28 @@
+import { IdSetError } from '../../../lib/errors.js'
+import type { CheckReport } from '../../../lib/store/types.js'
+import { EXIT } from '../failure.js'
+import { signal } from '../interrupt.js'
+import { toJson } from '../output/json.js'
+import { stdout, tell } from '../output/output.js'
+import { showProblem } from '../output/problems.js'
+import { counted } from '../output/units.js'
+import { withStore } from '../store.js'
+
+export async function run(where: string, options: { json?: boolean }): Promise<void> {
+  const report = await withStore(where, 'read', (store) => store.check({ signal })).catch(unopened)
+  if (!report.ok) process.exitCode = EXIT.failure
+  if (options.json) return stdout.lines([toJson(report)])
+  if (report.ok) {
+    return stdout.lines([`ok: ${counted(report.tags, 'tag')}, ${counted(report.ids, 'ID')}`])
+  }
+  await stdout.lines(report.problems.map(showProblem))
+  await stdout.flush()
+  const found = counted(report.problems.length, 'problem')
+  tell(`Found ${found}. "idset salvage" copies what is readable to a new store.`)
+}
+
+/** A store too damaged to open is a finding like any other. */
+function unopened(error: unknown): CheckReport<bigint> {
+  if (!(error instanceof IdSetError) || error.code !== 'CORRUPT') throw error
+  return { ok: false, tags: 0, ids: 0, problems: [{ kind: 'storage', message: error.message }] }
+}

@@ -1,0 +1,15 @@
+import type { Profile } from '../../../lib/codecs/profile.js'
+import { signal } from '../interrupt.js'
+import { tell } from '../output/output.js'
+import { byteSize, counted } from '../output/units.js'
+import { withStore } from '../store.js'
+
+export function run(where: string, { profile }: { profile?: Profile }): Promise<void> {
+  return withStore(where, 'write', async (store) => {
+    const before = await store.stats()
+    await store.compact({ profile, signal })
+    const after = await store.stats()
+    const sizes = `from ${byteSize(before.bytes)} to ${byteSize(after.bytes)} of records`
+    tell(`Compacted ${counted(after.tags, 'tag')} ${sizes}, with the ${after.profile} profile`)
+  })
+}

@@ -1,0 +1,84 @@
+import { readFileSync, statSync } from 'node:fs'
+import { checkBlobLength } from '../../../lib/blob/blob.js'
+import { Pace } from '../../../lib/query/pace.js'
+import { describeTag, describeTags } from '../../../lib/store/care/describe.js'
+import { hexText } from '../dump/hex.js'
+import { setJson, storeJson } from '../dump/json.js'
+import { pageText } from '../dump/page.js'
+import { type PageTag, pageTag } from '../dump/page-data.js'
+import { allProblems, reportBlob, reportTag, type SetReport } from '../dump/report.js'
+import { Summary } from '../dump/summary.js'
+import { setText, storeText } from '../dump/text.js'
+import { EXIT, Failure, usageFailure } from '../failure.js'
+import { signal } from '../interrupt.js'
+import { hidePasswords } from '../output/escape.js'
+import { replaceFile } from '../output/file.js'
+import { stdout, tell } from '../output/output.js'
+import { Progress } from '../output/progress.js'
+import { counted } from '../output/units.js'
+import { type WideStore, withStore } from '../store.js'
+import { noSuchTag } from '../unknown-tags.js'
+
+interface Options {
+  readonly hex?: boolean
+  readonly html?: string
+  readonly json?: boolean
+}
+
+export async function run(where: string, tag: string | undefined, options: Options) {
+  const stats = statSync(where, { throwIfNoEntry: false })
+  if (stats && !stats.isDirectory()) {
+    if (tag !== undefined) throw usageFailure(`${where} is a file; only a store has tags`)
+    checkBlobLength(stats.size)
+    return dumpSet(reportBlob(where, readFileSync(where)), 'blob', options)
+  }
+  if (tag === undefined && options.hex) throw usageFailure('--hex needs a tag or a blob file')
+  await withStore(where, 'read', async (store) => {
+    if (tag === undefined) return dumpStore(hidePasswords(where), store, options)
+    const description = await describeTag(store, tag)
+    if (description === undefined) throw new Failure(await noSuchTag(store, tag))
+    await dumpSet(await reportTag(store, description, true), 'tag', options)
+  })
+}
+
+async function dumpSet(report: SetReport, kind: 'tag' | 'blob', options: Options): Promise<void> {
+  if (allProblems(report).length > 0) process.exitCode = EXIT.failure
+  if (options.html !== undefined) {
+    const summary = new Summary()
+    return writePage(options.html, report.name, summary, [pageTag(report, summary.add(report))])
+  }
+  if (options.json) return stdout.lines([setJson(report, kind)])
+  await stdout.lines((options.hex ? hexText : setText)(report, kind))
+}
+
+async function dumpStore(name: string, store: WideStore, options: Options): Promise<void> {
+  const { html, json } = options
+  const summary = new Summary()
+  const pageTags: PageTag[] = []
+  const progress = new Progress()
+  const pace = new Pace(signal)
+  try {
+    for await (const description of describeTags(store)) {
+      const report = await reportTag(store, description, html !== undefined)
+      const tagSummary = summary.add(report)
+      if (html !== undefined) pageTags.push(pageTag(report, tagSummary))
+      if (tagSummary.problems.length > 0) process.exitCode = EXIT.failure
+      if (pace.due()) {
+        progress.update(`read ${counted(summary.tags.length, 'tag')}`)
+        await pace.pause()
+      }
+    }
+  } finally {
+    progress.stop()
+  }
+  if (html !== undefined) return writePage(html, name, summary, pageTags)
+  if (json) return stdout.pieces(storeJson(summary))
+  const stats = process.exitCode ? undefined : await store.stats()
+  await stdout.lines(storeText(name, stats, summary))
+}
+
+async function writePage(path: string, name: string, summary: Summary, tags: PageTag[]) {
+  await replaceFile(path, pageText(name, summary, tags))
+  const damaged = summary.tags.filter(({ problems }) => problems.length > 0).length
+  tell(`Wrote ${path}${damaged > 0 ? `; it marks damage in ${counted(damaged, 'set')}` : ''}`)
+}

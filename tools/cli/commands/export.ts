@@ -1,0 +1,74 @@
+import { extname } from 'node:path'
+import { writeFolder } from '../export/folder.js'
+import { toRoaring } from '../export/roaring.js'
+import { csvText, jsonLinesText, type TaggedSet } from '../export/text.js'
+import { Failure, usageFailure } from '../failure.js'
+import { signal } from '../interrupt.js'
+import { escapeControls } from '../output/escape.js'
+import { replaceFile } from '../output/file.js'
+import { stdout, tell } from '../output/output.js'
+import { counted } from '../output/units.js'
+import { type WideStore, withStore } from '../store.js'
+import { noSuchTag } from '../unknown-tags.js'
+
+type Format = 'csv' | 'jsonl' | 'roaring' | 'blob'
+
+const FORMAT_BY_EXTENSION: Record<string, Format | undefined> = {
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+  '.roaring': 'roaring',
+  '.idset': 'blob',
+}
+
+export function run(
+  where: string,
+  tags: string[],
+  { output, ...options }: { format?: Format; output?: string; json?: boolean },
+): Promise<void> {
+  const implied = FORMAT_BY_EXTENSION[extname(output ?? '').toLowerCase()]
+  const format = options.format ?? (options.json ? 'jsonl' : (implied ?? 'csv'))
+  const isText = format === 'csv' || format === 'jsonl'
+  const path = output === '-' ? undefined : output
+  if (!isText && path === undefined) throw usageFailure(`--format ${format} needs --output`)
+  if (!isText && implied === format && tags.length !== 1) {
+    throw usageFailure(`${path} can hold one tag: name that tag, or give a folder as the output`)
+  }
+
+  return withStore(where, 'read', async (store) => {
+    for (const tag of tags) {
+      if ((await store.count(tag)) === 0) throw new Failure(await noSuchTag(store, tag))
+    }
+    const totals = { tags: 0, ids: 0 }
+    const sets = readSets(store, tags, totals)
+    const text = format === 'csv' ? csvText : jsonLinesText
+
+    if (path === undefined) {
+      return stdout.pieces(text(sets, process.stdout.isTTY ? escapeControls : String))
+    }
+    if (isText) {
+      await replaceFile(path, text(sets, String))
+    } else {
+      const { profile } = await store.stats()
+      const encode = ({ ids }: TaggedSet) =>
+        format === 'blob' ? ids.toBytes({ profile }) : toRoaring(ids)
+      if (implied === format) for await (const set of sets) await replaceFile(path, encode(set))
+      else await writeFolder(path, sets, format === 'blob' ? '.idset' : '.roaring', encode)
+    }
+    tell(`Exported ${counted(totals.ids, 'ID')} in ${counted(totals.tags, 'tag')} to ${path}`)
+  })
+}
+
+async function* readSets(
+  store: WideStore,
+  named: readonly string[],
+  totals: { tags: number; ids: number },
+): AsyncGenerator<TaggedSet> {
+  const listing = named.length > 0 ? [...new Set(named)].map((tag) => ({ tag })) : store.tags()
+  for await (const { tag } of listing) {
+    signal.throwIfAborted()
+    const ids = await store.get(tag)
+    totals.tags++
+    totals.ids += ids.size
+    yield { tag, ids }
+  }
+}

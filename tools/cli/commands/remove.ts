@@ -1,0 +1,30 @@
+import { usageFailure } from '../failure.js'
+import { listedIds } from '../listed-ids.js'
+import { showTag } from '../output/escape.js'
+import { tell } from '../output/output.js'
+import { counted, grouped } from '../output/units.js'
+import { withStore } from '../store.js'
+import { noSuchTag } from '../unknown-tags.js'
+
+export async function run(
+  where: string,
+  tag: string,
+  words: string[],
+  options: { all?: boolean },
+): Promise<void> {
+  if (options.all && words.length > 0) throw usageFailure('give either IDs or --all, not both')
+  const ids = options.all ? undefined : await listedIds(words, tag)
+  await withStore(where, 'write', async (store) => {
+    if (ids === undefined) {
+      // Not read first, so that a damaged tag can be deleted too.
+      await store.delete(tag)
+      return tell(`The tag ${showTag(tag)} now has no IDs`)
+    }
+    const before = await store.count(tag)
+    if (before === 0) return tell(`note: ${await noSuchTag(store, tag)}`)
+    await store.remove(tag, ids)
+    const after = await store.count(tag)
+    const removed = counted(before - after, 'ID')
+    tell(`Removed ${removed} from ${showTag(tag)}, which now has ${grouped(after)}`)
+  })
+}

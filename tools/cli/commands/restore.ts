@@ -1,0 +1,21 @@
+import { readBytes } from '../input/bytes.js'
+import { oneFile } from '../input/files.js'
+import { signal } from '../interrupt.js'
+import { tell } from '../output/output.js'
+import { Progress } from '../output/progress.js'
+import { counted } from '../output/units.js'
+import { withStore } from '../store.js'
+
+export async function run(where: string, path: string, options: { merge?: boolean }) {
+  const archive = readBytes(oneFile(path))
+  const progress = new Progress()
+  const { pairs, tags } = await withStore(where, 'create', (store) =>
+    store.restore(archive, {
+      merge: options.merge,
+      signal,
+      onProgress: ({ phase, fraction }) =>
+        progress.update(phase, phase === 'writing' ? fraction : undefined),
+    }),
+  ).finally(() => progress.stop())
+  tell(`Restored ${counted(pairs, 'ID')} in ${counted(tags, 'tag')}`)
+}

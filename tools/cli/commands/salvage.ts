@@ -1,0 +1,20 @@
+import { salvage } from '../../../lib/store/care/salvage.js'
+import { EXIT } from '../failure.js'
+import { interruptible, signal } from '../interrupt.js'
+import { toJson } from '../output/json.js'
+import { stdout, tell } from '../output/output.js'
+import { showProblem } from '../output/problems.js'
+import { counted } from '../output/units.js'
+import { locate } from '../store.js'
+
+export async function run(from: string, to: string, options: { json?: boolean }): Promise<void> {
+  const report = await interruptible(async () =>
+    salvage(await locate(from), await locate(to), { ids: 'bigint', signal }),
+  )
+  const { tags, ids, lost } = report
+  if (lost.length > 0) process.exitCode = EXIT.failure
+  await stdout.lines(options.json ? [toJson(report)] : lost.map(showProblem))
+  await stdout.flush()
+  const losses = lost.length === 0 ? 'found no damage' : `found ${counted(lost.length, 'problem')}`
+  tell(`Saved ${counted(ids, 'ID')} in ${counted(tags, 'tag')} to ${to}; ${losses}`)
+}

@@ -1,0 +1,50 @@
+// The files of this folder run in the dump's page. They are joined into one script there, so their
+// top-level names must differ, and each import must fit on one line.
+import type { PageData } from '../page-data.js'
+
+export const byId = <Kind extends HTMLElement>(id: string) => document.getElementById(id) as Kind
+
+export const data: PageData = JSON.parse(byId('data').textContent ?? '')
+
+/** Strings among `children` become text, never markup. */
+export function element<Name extends keyof HTMLElementTagNameMap>(
+  name: Name,
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Name] {
+  const made = document.createElement(name)
+  made.append(...children)
+  return made
+}
+
+/** A tag with its invisible characters spelled out. */
+export function visible(tag: string): string {
+  return tag.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (control) => {
+    return `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`
+  })
+}
+
+/** Codecs of one family share a hue. */
+const COLOURS: Record<string, string> = {
+  implied: '#8c959f',
+  bitmap: '#e8833a',
+  array: '#d9b310',
+  runs: '#a8722c',
+  vbyte: '#2fa360',
+  'vbyte-runs': '#8fc93a',
+  'elias-fano': '#3b76d9',
+  'elias-fano-complement': '#1fb0bd',
+  'elias-fano-runs': '#8fb2f5',
+  interpolative: '#8a56d6',
+  'interpolative-complement': '#c79bf0',
+  'interpolative-runs': '#d45cb5',
+  'golomb-runs': '#e0526a',
+}
+
+export const colourOf = (codec: number) => COLOURS[data.codecNames[codec]] ?? COLOURS.implied
+
+export function swatch(codec: number): HTMLElement {
+  const made = element('span')
+  made.className = 'swatch'
+  made.style.background = colourOf(codec)
+  return made
+}

@@ -1,0 +1,33 @@
+import { toJson } from '../output/json.js'
+import { allProblems, blocksOf, otherSizes, type SetReport } from './report.js'
+import type { Summary } from './summary.js'
+
+export function* storeJson({ totals, codecs, tags }: Summary) {
+  yield `${toJson({ ...totals, codecs }).slice(0, -1)},"tags":[`
+  for (const [index, tag] of tags.entries()) yield (index > 0 ? ',' : '') + toJson(tag)
+  yield ']}\n'
+}
+
+/** A blob file has the shape of a tag with one segment, and no `tag` field. */
+export function setJson(report: SetReport, kind: 'tag' | 'blob'): string {
+  const { name, count, bytes, ids, pending } = report
+  const segments = report.segments.map((segment) => ({
+    version: segment.content?.info.version,
+    first: segment.first,
+    last: segment.last,
+    count: segment.count,
+    bytes: segment.bytes,
+    blocks: blocksOf(segment),
+  }))
+  return toJson({
+    tag: kind === 'tag' ? name : undefined,
+    count,
+    min: ids?.min,
+    max: ids?.max,
+    bytes,
+    ...otherSizes(report),
+    pending,
+    segments,
+    problems: allProblems(report),
+  })
+}

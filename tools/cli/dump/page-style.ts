@@ -1,0 +1,36 @@
+export const STYLE = `
+:root { color-scheme: light dark; --faint: #8882; --muted: light-dark(#59636e, #9aa4af) }
+body { font: 14px/1.45 system-ui, sans-serif; max-width: 1120px; margin: 24px auto; padding: 0 20px }
+h1 { font-size: 22px; margin: 0 0 12px; overflow-wrap: anywhere }
+h2 { font-size: 16px; margin: 0 }
+header { display: flex; gap: 12px; align-items: center; justify-content: space-between; min-height: 32px }
+button, input { font: inherit }
+#totals { display: flex; flex-wrap: wrap; gap: 8px 36px; margin: 0 0 16px }
+#totals dd { margin: 0; font-size: 19px; font-weight: 600 }
+dt, small, #axis, #matches, th { color: var(--muted) }
+#shares { display: flex; height: 10px; border-radius: 5px; overflow: hidden }
+#legend { display: flex; flex-wrap: wrap; gap: 2px 18px; list-style: none; margin: 8px 0; padding: 0 }
+.swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 2px }
+#view { position: sticky; top: 0; z-index: 1; padding: 8px 0 12px; background: Canvas }
+#map { display: block; width: 100%; height: 170px; background: #8881; cursor: crosshair }
+#axis { display: flex; justify-content: space-between; gap: 12px; font-size: 12px }
+#details { position: absolute; top: 52px; padding: 8px 12px; border: 1px solid #8886; border-radius: 6px;
+  background: Canvas; box-shadow: 0 4px 16px #0003; pointer-events: none; white-space: nowrap }
+#damage { margin: 0; white-space: pre-line }
+#damage, .damaged { color: light-dark(#c4262e, #ff7b72) }
+#search { width: 320px; min-width: 0; padding: 5px 8px }
+table { width: 100%; margin: 8px 0; border-collapse: collapse; table-layout: fixed; font-variant-numeric: tabular-nums }
+th, td { padding: 4px 8px; border-bottom: 1px solid var(--faint); text-align: right }
+th:first-child, td:first-child, th:last-child { text-align: left }
+th:first-child { width: 28% }
+th:last-child { width: 24% }
+th button, td button { all: unset; cursor: pointer }
+th button:focus-visible, td button:focus-visible { outline: auto }
+th[aria-sort=ascending] button::after { content: " ↑" }
+th[aria-sort=descending] button::after { content: " ↓" }
+td, h2 { overflow: hidden; text-overflow: ellipsis; white-space: pre }
+td canvas { display: block; width: 100%; height: 14px; background: #8881 }
+tbody tr { cursor: pointer }
+tbody tr:hover, tr[aria-current] { background: var(--faint) }
+@media (max-height: 600px) { #view { position: relative } }
+`

@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import { escapeControls, escapeHtml } from '../output/escape.js'
+import { toJson } from '../output/json.js'
+import { type PageTag, pageSettings } from './page-data.js'
+import { STYLE } from './page-style.js'
+import type { Summary } from './summary.js'
+
+const TAGS_PER_PIECE = 1000
+
+/** The compiled browser modules, in the order they need each other, joined into one script. */
+function browserScript(): string {
+  return ['../output/units.js', './browser/dom.js', './browser/map.js', './browser/main.js']
+    .map((path) => readFileSync(new URL(path, import.meta.url), 'utf8'))
+    .join('\n')
+    .replace(/^import .*;\r?\n/gm, '')
+}
+
+/** Inside a script element, only "<" could end the element or start a comment. */
+const embed = (value: unknown) => toJson(value).replaceAll('<', '\\u003c')
+
+/** One page that needs no network. Tags reach it only as JSON, and the screen only as text. */
+export async function* pageText(name: string, summary: Summary, tags: readonly PageTag[]) {
+  const script = browserScript()
+  const hash = createHash('sha256').update(script).digest('base64')
+  const title = escapeHtml(escapeControls(name))
+  const columns = ['Tag', 'IDs', 'Bytes', 'Bits per ID', 'Roaring bytes']
+  yield `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
+<link rel="icon" href="data:,">
+<title>${title} · idset dump</title>
+<style>${STYLE}</style>
+<h1>${title}</h1>
+<dl id="totals"></dl>
+<div id="shares"></div>
+<ul id="legend"></ul>
+<section id="view">
+  <header><h2 id="shown"></h2><button id="all" hidden>Show all tags</button></header>
+  <p id="damage"></p>
+  <canvas id="map" tabindex="0" role="img" aria-label="Density of IDs; the arrow keys step through the blocks"></canvas>
+  <div id="axis"></div>
+  <div id="details" role="status" hidden></div>
+</section>
+<header><input id="search" type="search" placeholder="Search tags" aria-label="Search tags"><span id="matches"></span></header>
+<table>
+  <thead><tr>${columns.map((column) => `<th><button>${column}</button></th>`).join('')}<th>Blocks across all IDs</th></tr></thead>
+  <tbody id="rows"></tbody>
+</table>
+<button id="more">Show more</button>
+<script id="data" type="application/json">`
+  const { totals, codecs } = summary
+  yield `${embed({ ...pageSettings, totals, codecs }).slice(0, -1)},"tags":[`
+  for (let start = 0; start < tags.length; start += TAGS_PER_PIECE) {
+    yield (start > 0 ? ',' : '') + embed(tags.slice(start, start + TAGS_PER_PIECE)).slice(1, -1)
+  }
+  yield `]}</script>\n<script type="module">${script}</script>\n</html>\n`
+}

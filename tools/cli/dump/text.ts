@@ -1,0 +1,178 @@
+import type { BlockInfo } from '../../../lib/blob/inspect.js'
+import type { StoreStats } from '../../../lib/store/types.js'
+import { escapeControls, showTag } from '../output/escape.js'
+import { indent, type Row, table } from '../output/table.js'
+import { bitsPerId, counted, grouped, percent } from '../output/units.js'
+import { blocksOf, otherSizes, type Segment, type SetReport } from './report.js'
+import type { Summary } from './summary.js'
+
+const TAGS_SHOWN = 20
+const LINE_WIDTH = 96
+
+export const damageMark = (problem: string) => `!! DAMAGED: ${escapeControls(problem)}`
+
+export function segmentHeading({ first, last, count, bytes }: Segment, index: number): string {
+  const range = first === undefined ? '' : `${first}..${last}, `
+  return `segment ${index}: ${range}${counted(count, 'ID')}, ${counted(bytes, 'byte')}`
+}
+
+export function* storeText(name: string, stats: StoreStats | undefined, summary: Summary) {
+  const { totals, tags, codecs } = summary
+  const stored = (label: string, value?: string | number): Row[] =>
+    value === undefined ? [] : [[label, typeof value === 'number' ? grouped(value) : value]]
+  yield `store ${escapeControls(name)}`
+  yield* indent(
+    table('ll', [
+      ...stored('version', stats?.formatVersion),
+      ...stored('profile', stats?.profile),
+      ['tags', grouped(tags.length)],
+      ['count', grouped(totals.count)],
+      ...stored('segments', stats?.segments),
+      ...stored('pending changes', stats?.pendingChanges),
+    ]),
+  )
+  yield ''
+  yield* indent(sizeTable(totals.count, totals, !tags.some(({ problems }) => problems.length)))
+  if (tags.length === 0) return
+
+  const payload = codecs.reduce((sum, { bytes }) => sum + bytes, 0)
+  const codecRows = codecs.map(({ codec, blocks, count, bytes }) => [
+    codec,
+    ...[blocks, count, bytes].map(grouped),
+    percent(bytes / totals.bytes),
+  ])
+  const rest = totals.bytes - payload
+  const restRow = ['(heads and directories)', '', '', grouped(rest), percent(rest / totals.bytes)]
+  yield ''
+  yield* indent(
+    table('lrrrr', [['codec', 'blocks', 'IDs', 'bytes', 'share'], ...codecRows, restRow]),
+  )
+
+  const largest = tags.toSorted((a, b) => b.bytes - a.bytes).slice(0, TAGS_SHOWN)
+  const tagRows = largest.map(({ tag, count, bytes, roaringBytes, codec }) => [
+    showTag(tag),
+    grouped(count),
+    grouped(bytes),
+    bitsPerId(bytes, count),
+    roaringBytes === undefined ? '-' : grouped(roaringBytes),
+    codec ?? '-',
+  ])
+  yield ''
+  const heading = ['tag', 'count', 'bytes', 'bits per ID', 'Roaring', 'main codec']
+  yield* indent(table('lrrrrl', [heading, ...tagRows]))
+  if (tags.length > TAGS_SHOWN) {
+    yield `  and ${counted(tags.length - TAGS_SHOWN, 'smaller tag')}; --json and --html have them all`
+  }
+  for (const { tag, problems } of tags) {
+    for (const problem of problems) yield damageMark(`tag ${showTag(tag)}: ${problem}`)
+  }
+}
+
+export function* setText(report: SetReport, kind: 'tag' | 'blob') {
+  const { count, bytes, ids, pending, segments } = report
+  const version = segments.find(({ content }) => content)?.content?.info.version
+  const [min, max] = ids ? [ids.min, ids.max] : [segments[0]?.first, segments.at(-1)?.last]
+  const tagRows = [
+    ['segments', grouped(segments.length)],
+    ['pending changes', grouped(pending.length)],
+  ]
+  yield `${kind} ${showTag(report.name)}`
+  yield* indent(
+    table('ll', [
+      ['version', String(version ?? '-')],
+      ['count', grouped(count)],
+      ['bounds', min === undefined ? '-' : `${min}..${max}`],
+      ...(kind === 'tag' ? tagRows : []),
+    ]),
+  )
+  yield ''
+  yield* indent(sizeTable(count, { bytes, ...otherSizes(report) }, ids !== undefined))
+  yield* report.problems.map(damageMark)
+  if (pending.length > 0) {
+    const changes = pending.map(({ type, id }) => `${type === 'add' ? '+' : '-'}${id}`)
+    yield* ['', ...wrap('pending:', changes, '')]
+  }
+  for (const [index, segment] of segments.entries()) {
+    yield ''
+    if (kind === 'tag') yield segmentHeading(segment, index)
+    yield* segmentText(segment)
+  }
+}
+
+function sizeTable(
+  count: number,
+  sizes: { bytes: number; roaringBytes?: number; rawBytes?: number },
+  isComparable: boolean,
+): string[] {
+  const row = (label: string, bytes = 0) => [
+    label,
+    grouped(bytes),
+    bitsPerId(bytes, count),
+    sizes.bytes === 0 ? '-' : `${(bytes / sizes.bytes).toFixed(2)}x`,
+  ]
+  const others = [row('as Roaring', sizes.roaringBytes), row('as raw integers', sizes.rawBytes)]
+  const heading = ['size', 'bytes', 'bits per ID', '']
+  return table('lrrr', [heading, row('as stored', sizes.bytes), ...(isComparable ? others : [])])
+}
+
+function* segmentText(segment: Segment) {
+  const blocks = blocksOf(segment)
+  const inBlocks = segment.content?.info.problems.filter(({ block }) => block !== undefined) ?? []
+  const rows = blocks.map(({ first, last, count, density, codec, bytes }, index) => [
+    String(index),
+    `${first}..${last}`,
+    grouped(count),
+    percent(density),
+    codec,
+    grouped(bytes),
+  ])
+  const lines = table('rlrrlr', [['block', 'range', 'count', 'density', 'codec', 'bytes'], ...rows])
+  if (blocks.length > 0) yield `  ${lines[0]}`
+  for (const [index, block] of blocks.entries()) {
+    yield `  ${lines[index + 1]}`
+    for (const line of blockNotes(block)) yield `         ${line}`
+    for (const problem of inBlocks) if (problem.block === index) yield damageMark(problem.message)
+  }
+  for (const problem of segment.problems) {
+    if (!inBlocks.some(({ message }) => message === problem)) yield damageMark(problem)
+  }
+}
+
+/** The other codecs that could hold a block and their bytes, the smallest first. */
+export function rivalsOf({ codec, costs = {} }: BlockInfo): [codec: string, bytes: number][] {
+  return Object.entries(costs)
+    .filter(([name]) => name !== codec)
+    .sort((a, b) => a[1] - b[1])
+}
+
+function blockNotes(block: BlockInfo): string[] {
+  if (block.codec === 'implied') return ['its bounds and count say it all']
+  const rivals = rivalsOf(block)
+  const priced = (keep: (bytes: number) => boolean) =>
+    rivals.filter(([, bytes]) => keep(bytes)).map(([name, bytes]) => `${name} ${bytes}`)
+  const partitions = (block.partitions ?? []).map(
+    ({ kind, count, bytes }) => `${kind} ${count} in ${bytes} B`,
+  )
+  return [
+    ...wrap(
+      'beat:',
+      priced((bytes) => bytes >= block.bytes),
+      ',',
+    ),
+    ...wrap(
+      'smaller, but passed over for speed:',
+      priced((bytes) => bytes < block.bytes),
+      ',',
+    ),
+    ...wrap(`${counted(partitions.length, 'partition')}:`, partitions, ','),
+  ]
+}
+
+function wrap(label: string, items: readonly string[], separator: string): string[] {
+  const lines = items.length > 0 ? [label] : []
+  for (const [index, item] of items.entries()) {
+    if (lines[lines.length - 1].length + item.length > LINE_WIDTH - 10) lines.push(' ')
+    lines[lines.length - 1] += ` ${item}${index < items.length - 1 ? separator : ''}`
+  }
+  return lines
+}

@@ -1,0 +1,55 @@
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
+import { aboutFile, Failure } from '../failure.js'
+import { TAG_INDEX } from '../tag-index.js'
+import type { TaggedSet } from './text.js'
+
+const LONGEST_STEM = 100
+const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i
+
+/** Hands out file names that are safe on every file system, and distinct even if it ignores case. */
+class FileNames {
+  readonly #uses = new Map<string, number>()
+
+  stemFor(tag: string): string {
+    const safe = tag.slice(0, LONGEST_STEM).replace(/[^\w.+-]|^[.-]/g, '_')
+    const stem = RESERVED_ON_WINDOWS.test(safe) ? `_${safe}` : safe
+    const uses = (this.#uses.get(stem.toLowerCase()) ?? 0) + 1
+    this.#uses.set(stem.toLowerCase(), uses)
+    return uses === 1 ? stem : `${stem}~${uses}`
+  }
+}
+
+/** Writes a file per tag into a new or empty folder, and takes them away again on a failure. */
+export async function writeFolder(
+  folder: string,
+  sets: AsyncIterable<TaggedSet>,
+  extension: string,
+  encode: (set: TaggedSet) => Uint8Array,
+): Promise<void> {
+  const names = new FileNames()
+  const index: Record<string, string> = {}
+  const written: string[] = []
+  function write(name: string, content: Uint8Array | string): void {
+    writeFileSync(join(folder, name), content, { flag: 'wx' })
+    written.push(name)
+  }
+
+  try {
+    mkdirSync(folder, { recursive: true })
+    if (readdirSync(folder).length > 0) {
+      throw new Failure(`${folder} is not empty; name a new folder for the export`)
+    }
+    for await (const set of sets) {
+      const stem = names.stemFor(set.tag)
+      if (stem !== set.tag) index[stem + extension] = set.tag
+      write(stem + extension, encode(set))
+      await setImmediate()
+    }
+    if (Object.keys(index).length > 0) write(TAG_INDEX, `${JSON.stringify(index, null, 2)}\n`)
+  } catch (error) {
+    for (const name of written) rmSync(join(folder, name))
+    throw aboutFile(folder, error)
+  }
+}

@@ -1,0 +1,20 @@
+import type { BigIdSet } from '../../../lib/set/id-set.js'
+
+const PAGE_IDS = 8192
+
+/** The IDs of a set, `format`ted and joined by `separator`, in pieces of a bounded size. */
+export function* joinIds(
+  set: BigIdSet,
+  separator: string,
+  format: (id: bigint) => string = String,
+): Generator<string> {
+  let page: string[] = []
+  for (const id of set) {
+    if (page.length === PAGE_IDS) {
+      yield page.join(separator) + separator
+      page = []
+    }
+    page.push(format(id))
+  }
+  if (page.length > 0) yield page.join(separator)
+}

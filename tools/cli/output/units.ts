@@ -1,0 +1,25 @@
+/** 1234567 as "1,234,567". Not `toLocaleString`, whose first call costs as much as a query. */
+export function grouped(count: number | bigint): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+}
+
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`
+}
+
+const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB']
+
+export function byteSize(bytes: number): string {
+  if (bytes < 1024) return `${bytes} B`
+  const unit = Math.min(Math.floor(Math.log2(bytes) / 10), BYTE_UNITS.length - 1)
+  return `${(bytes / 1024 ** unit).toFixed(1)} ${BYTE_UNITS[unit]}`
+}
+
+export function percent(share: number): string {
+  const value = share * 100
+  return `${value >= 0.1 || value === 0 ? value.toFixed(1) : value.toPrecision(1)}%`
+}
+
+export function bitsPerId(bytes: number, count: number): string {
+  return count === 0 ? '-' : ((bytes * 8) / count).toFixed(2)
+}

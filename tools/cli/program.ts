@@ -1,0 +1,181 @@
+// Every command's arguments and help. Its code is loaded only when it runs, to start quickly.
+import { readFileSync } from 'node:fs'
+import { Command, Option } from 'commander'
+import { countArgument, encodingArgument, idArgument, textArgument } from './arguments.js'
+import { INPUT_FORMATS } from './input/options.js'
+import { tell } from './output/output.js'
+
+const manifest = new URL('../../../package.json', import.meta.url)
+
+export const program = new Command('idset')
+  .description('Compressed sets of IDs, stored by tag in LevelDB and queried without unpacking.')
+  .version(JSON.parse(readFileSync(manifest, 'utf8')).version)
+  .exitOverride()
+  .configureOutput({ outputError: (text) => tell(text.trimEnd().replace(/^error/, 'idset')) })
+  .showHelpAfterError('Add --help to see the options and examples.')
+
+const examples = (lines: readonly string[]) =>
+  `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`
+
+program.addHelpText(
+  'after',
+  examples([
+    'idset import tags.db pairs.csv',
+    "idset query tags.db 'red AND (small OR medium) AND NOT sold'",
+    'idset dump tags.db red',
+    'idset help import',
+  ]),
+)
+
+/** `load` gives a module whose `run` takes the arguments, then the options. */
+function command(
+  usage: string,
+  summary: string,
+  load: () => Promise<{ run(...parameters: never[]): Promise<void> }>,
+  exampleLines: readonly string[],
+): Command {
+  return program
+    .command(usage)
+    .description(summary)
+    .addHelpText('after', examples(exampleLines))
+    .action(async (...parameters) => (await load()).run(...(parameters as never[])))
+}
+
+/** Adds the flags that `readInputs` takes. */
+function withInputOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--format <name>', 'skip detection').choices(INPUT_FORMATS))
+    .option('--tag <tag>', 'put every ID under this tag', textArgument)
+    .option('--tag-column <column>', 'the column or field of tags, by name or number from 1')
+    .option('--id-column <column>', 'the column or field of IDs, by name or number from 1')
+    .option('--tag-separator <text>', 'split each tag value into a list at this', textArgument)
+    .option('--encoding <name>', 'the encoding of text with no byte-order mark', encodingArgument)
+    .option('--skip-invalid', 'count bad rows and go on')
+}
+
+const json = () => new Option('--json', 'print JSON')
+const profile = (help: string) =>
+  new Option('--profile <name>', help).choices(['balanced', 'fast', 'compact'])
+
+withInputOptions(
+  command(
+    'import <store> [files...]',
+    'add pairs from files, folders or stdin',
+    () => import('./commands/import.js'),
+    [
+      'idset import tags.db pairs.csv more.jsonl.gz lists/',
+      'idset import tags.db sales.csv --tag-column colour --id-column sku',
+      'seq 1 1000 | idset import tags.db --tag early',
+    ],
+  ),
+).addOption(profile('how to encode the sets'))
+
+command(
+  'query <store> <query>',
+  'print the IDs that match a query',
+  () => import('./commands/query.js'),
+  [
+    "idset query tags.db 'red AND (small OR medium) AND NOT sold'",
+    `idset query tags.db 'size::* AND "light blue"' --count`,
+    'idset query tags.db red --limit 20 --after 1042',
+  ],
+)
+  .addOption(
+    new Option('--count', 'print only how many match').conflicts(['limit', 'after', 'explain']),
+  )
+  .option('--limit <n>', 'stop after this many IDs', countArgument)
+  .option('--after <id>', 'start after this ID', idArgument)
+  .option('--explain', 'print the plan and what it read, in place of the IDs')
+  .addOption(json())
+
+command(
+  'dump <store-or-blob> [tag]',
+  'show how a store, tag or blob is encoded',
+  () => import('./commands/dump.js'),
+  [
+    'idset dump tags.db',
+    'idset dump tags.db red',
+    'idset dump red.idset --hex',
+    'idset dump tags.db --html tags.html',
+  ],
+)
+  .addOption(new Option('--hex', 'label every byte of a tag or blob').conflicts(['json', 'html']))
+  .addOption(new Option('--html <file>', 'write a page to explore').conflicts('json'))
+  .addOption(json())
+
+command('tags <store>', 'list the tags and their sizes', () => import('./commands/tags.js'), [
+  'idset tags tags.db --prefix size::',
+])
+  .option('--prefix <text>', 'only tags that start with this')
+  .addOption(json())
+
+command('stats <store>', "print a store's totals", () => import('./commands/stats.js'), [
+  'idset stats tags.db --json',
+]).addOption(json())
+
+command('add <store> <tag> [ids...]', 'add IDs to a tag', () => import('./commands/add.js'), [
+  'idset add tags.db red 3 17 42',
+  "idset query tags.db 'red AND small' | idset add tags.db bargain",
+])
+
+command(
+  'remove <store> <tag> [ids...]',
+  'remove IDs from a tag',
+  () => import('./commands/remove.js'),
+  [
+    'idset remove tags.db red 17',
+    'idset remove tags.db red < sold.txt',
+    'idset remove tags.db red --all',
+  ],
+).option('--all', 'delete the whole tag')
+
+command(
+  'export <store> [tags...]',
+  'write tags in a form that import reads',
+  () => import('./commands/export.js'),
+  [
+    'idset export tags.db > pairs.csv',
+    'idset export tags.db red blue --format jsonl',
+    'idset export tags.db --format roaring --output bitmaps',
+    'idset export tags.db red --output red.idset',
+  ],
+)
+  .addOption(
+    new Option('--format <name>', "by default from the output's extension, or else csv").choices([
+      'csv',
+      'jsonl',
+      'roaring',
+      'blob',
+    ]),
+  )
+  .option('-o, --output <path>', 'a file, or for roaring and blob a new folder', textArgument)
+  .addOption(new Option('--json', 'the same as --format jsonl').conflicts('format'))
+
+command('check <store>', 'verify every record', () => import('./commands/check.js'), [
+  'idset check tags.db',
+]).addOption(json())
+
+command(
+  'salvage <store> <new-store>',
+  'copy what is readable of a damaged store',
+  () => import('./commands/salvage.js'),
+  ['idset salvage tags.db rescued.db'],
+).addOption(json())
+
+command(
+  'compact <store>',
+  'fold pending changes and free space',
+  () => import('./commands/compact.js'),
+  ['idset compact tags.db', 'idset compact tags.db --profile compact'],
+).addOption(profile('re-encode every set, and keep this profile'))
+
+command(
+  'backup <store> <file>',
+  'write an archive, even of a store in use',
+  () => import('./commands/backup.js'),
+  ['idset backup tags.db tags.backup', 'idset backup tags.db - | idset restore copy.db -'],
+)
+
+command('restore <store> <file>', 'read an archive back', () => import('./commands/restore.js'), [
+  'idset restore new.db tags.backup',
+]).option('--merge', 'add to a store that is not empty')

@@ -1,0 +1,48 @@
+import { existsSync, rmSync } from 'node:fs'
+import type { Profile } from '../../lib/codecs/profile.js'
+import type { BigIdSet } from '../../lib/set/id-set.js'
+import { openStore } from '../../lib/store/open.js'
+import type { Store } from '../../lib/store/store.js'
+import { usageFailure } from './failure.js'
+import { interruptible } from './interrupt.js'
+
+/** The command reads every store with bigint IDs, so that the whole 64-bit range is exact. */
+export type WideStore = Store<bigint, BigIdSet>
+
+/** `read` changes nothing and works beside a writer; only `create` makes a missing store. */
+export type Access = 'read' | 'write' | 'create'
+
+/** What a STORE argument stands for, in the form that the library takes. */
+export async function locate(where: string): Promise<string> {
+  if (/^\w{2,}:\/\//.test(where)) throw usageFailure(`${where}: a store is a folder, not a URL`)
+  return where
+}
+
+/** Opens a store for the length of `work`. A store made for work that wrote nothing is removed. */
+export function withStore<T>(
+  where: string,
+  access: Access,
+  work: (store: WideStore) => Promise<T>,
+  profile?: Profile,
+): Promise<T> {
+  return interruptible(async () => {
+    const location = await locate(where)
+    const isNew = access === 'create' && !existsSync(location)
+    const store = await openStore(location, {
+      ids: 'bigint',
+      profile,
+      readOnly: access === 'read',
+      createIfMissing: access === 'create',
+    })
+    let isLeftover = false
+    try {
+      return await work(store)
+    } catch (error) {
+      isLeftover = isNew && (await store.stats()).bytes === 0
+      throw error
+    } finally {
+      await store.close()
+      if (isLeftover) rmSync(location, { recursive: true })
+    }
+  })
+}
