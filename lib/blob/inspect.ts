@@ -4,6 +4,7 @@ import { expand } from '../codecs/expand.js'
 import { priceCodecs } from '../codecs/selector.js'
 import { CODECS } from '../codecs/table.js'
 import { IdSetError, type IdSetErrorCode } from '../errors.js'
+import { optionsOf } from '../options.js'
 import { checkBytes } from '../typed-arrays.js'
 import { type Field, labelFields, type PartitionInfo, partitionsOf } from './anatomy.js'
 import { CHECKSUM_BYTES, checkChecksum, checkHeader, HEADER_BYTES } from './blob.js'
@@ -121,7 +122,7 @@ export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions
     const place = () => ({ offset: block.offset, block: index })
     if (isPlaced && passes(() => expand(block), place)) {
       sound.add(block)
-      if (options?.detail) addDetail(info, block)
+      if (optionsOf(options).detail) addDetail(info, block)
     }
     return info
   })
@@ -135,6 +136,6 @@ export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions
     bitsPerId: count === 0 ? 0 : (8 * bytes.length) / count,
     blocks: infos,
     problems,
-    ...(options?.detail && { fields: labelFields(bytes, isBlob, blocks, sound) }),
+    ...(optionsOf(options).detail && { fields: labelFields(bytes, isBlob, blocks, sound) }),
   }
 }

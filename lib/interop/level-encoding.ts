@@ -1,5 +1,6 @@
 import { checkProfile } from '../codecs/profile.js'
 import { describe, IdSetError } from '../errors.js'
+import { optionsOf } from '../options.js'
 import { BigIdSet, IdSet } from '../set/id-set.js'
 import type { EncodeOptions } from '../set/sorted-set.js'
 
@@ -20,8 +21,8 @@ export interface LevelEncoding<Set> {
 export function levelEncoding(options: EncodingOptions & { ids: 'bigint' }): LevelEncoding<BigIdSet>
 export function levelEncoding(options?: EncodingOptions & { ids?: 'number' }): LevelEncoding<IdSet>
 export function levelEncoding(options?: EncodingOptions): LevelEncoding<IdSet | BigIdSet> {
-  const profile = checkProfile(options?.profile)
-  const ids = options?.ids ?? 'number'
+  const profile = checkProfile(optionsOf(options).profile)
+  const ids = optionsOf(options).ids ?? 'number'
   if (ids !== 'number' && ids !== 'bigint') {
     throw new IdSetError(
       'INVALID_ARGUMENT',

@@ -1,7 +1,9 @@
 // Runs expressions against one consistent state of a store.
+
 import { mark, release } from '../blob/workspace.js'
 import { countIds, LAST_LOW, LAST_WINDOW } from '../codecs/block.js'
 import { describe, IdSetError } from '../errors.js'
+import { checkFlag, optionsOf } from '../options.js'
 import { BlockSet } from '../set/block-set.js'
 import type { Domain } from '../set/domain.js'
 import type { IdKind } from '../set/id-kind.js'
@@ -57,9 +59,9 @@ const ALL: Span = { firstWindow: 0, firstLow: 0, lastWindow: LAST_WINDOW, lastLo
 export const WHOLE_RESULT: Page = { span: ALL, limit: Infinity, reverse: false }
 
 function pageOf<Id>(kind: IdKind<Id>, options: QueryOptions<Id> | undefined): Page {
-  const limit = checkLimit(options?.limit)
-  const reverse = Boolean(options?.reverse)
-  const after = options?.after
+  const limit = checkLimit(optionsOf(options).limit)
+  const reverse = checkFlag('reverse', optionsOf(options).reverse)
+  const after = optionsOf(options).after
   if (after === undefined) return { span: ALL, limit, reverse }
   const lows = kind.lowOf(kind.check(after)) + (reverse ? -1 : 1)
   const window = kind.windowOf(after) + (lows >> 16)
@@ -128,7 +130,7 @@ function* querying<Id, Set>(
   options: QueryOptions<Id> | undefined,
 ): Task<Set> {
   const page = pageOf(domain, options)
-  const pace = new Pace(options?.signal)
+  const pace = new Pace(optionsOf(options).signal)
   return domain.wrap(yield* collectPage(yield* makePlan(catalog, expression, pace), page, pace))
 }
 
@@ -141,7 +143,7 @@ export function count(
   expression: Expression,
   options?: CountOptions,
 ): Eventually<number> {
-  return run(counting(catalog, expression, new Pace(options?.signal)))
+  return run(counting(catalog, expression, new Pace(optionsOf(options).signal)))
 }
 
 /** Runs the query and reports how. */
@@ -152,7 +154,7 @@ export async function explain<Id>(
   options?: QueryOptions<Id>,
 ): Promise<Explanation> {
   const page = pageOf(kind, options)
-  const pace = new Pace(options?.signal)
+  const pace = new Pace(optionsOf(options).signal)
   const { records, bytes } = catalog.reads
   const meter = { blocks: 0 }
   const plan = await run(makePlan(catalog, expression, pace), meter)

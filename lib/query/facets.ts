@@ -1,3 +1,4 @@
+import { optionsOf } from '../options.js'
 import { type CountOptions, checkLimit, collectPage, countPlan, WHOLE_RESULT } from './engine.js'
 import type { Expression } from './expression.js'
 import { Pace } from './pace.js'
@@ -32,9 +33,9 @@ export async function facets(
   expression: Expression,
   options?: FacetOptions,
 ): Promise<Facet[]> {
-  const prefix = checkPrefix(options?.prefix ?? '')
-  const limit = checkLimit(options?.limit)
-  const pace = new Pace(options?.signal)
+  const prefix = checkPrefix(optionsOf(options).prefix ?? '')
+  const limit = checkLimit(optionsOf(options).limit)
+  const pace = new Pace(optionsOf(options).signal)
   const plan = await run(makePlan(catalog, expression, pace))
   const matches = new Leaf(sourceOfSet(await run(collectPage(plan, WHOLE_RESULT, pace))))
   if (matches.size === 0 || limit === 0) return []

@@ -1,5 +1,6 @@
 import { LAST_WINDOW } from '../codecs/block.js'
 import { IdSetError } from '../errors.js'
+import { checkFlag, optionsOf } from '../options.js'
 import { BlockSet } from '../set/block-set.js'
 import { type ArrayOf, Cursor, type CursorOptions, checkTarget } from '../set/cursor.js'
 import { checkReadable, type IdKind } from '../set/id-kind.js'
@@ -56,8 +57,8 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
     onClose: () => void,
   ) {
     this.#kind = kind
-    this.#step = options?.reverse ? -1 : 1
-    this.#pace = new Pace(options?.signal)
+    this.#step = checkFlag('reverse', optionsOf(options).reverse) ? -1 : 1
+    this.#pace = new Pace(optionsOf(options).signal)
     this.#makePlan = () => makePlan(catalog, expression, this.#pace)
     this.#onClose = onClose
     this.#inner = this.#over(BlockSet.EMPTY)

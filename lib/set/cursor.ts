@@ -1,5 +1,6 @@
 import { LAST_WINDOW, wideId } from '../codecs/block.js'
 import { describe, IdSetError } from '../errors.js'
+import { checkFlag, optionsOf } from '../options.js'
 import { isBigUint64Array, isFloat64Array, isUint32Array } from '../typed-arrays.js'
 import { BlockSet } from './block-set.js'
 import { checkIterable } from './gatherer.js'
@@ -67,7 +68,7 @@ export class Cursor<Id extends number | bigint = number> implements Iterable<Id>
     stripes: Stripes,
     options?: CursorOptions,
   ): Cursor<Id> {
-    return new Cursor(kind, stripes, options?.reverse ? -1 : 1)
+    return new Cursor(kind, stripes, checkFlag('reverse', optionsOf(options).reverse) ? -1 : 1)
   }
 
   static #combine<Id extends number | bigint>(

@@ -5,6 +5,7 @@ import { checkProfile, type Profile } from '../codecs/profile.js'
 import { describe, IdSetError } from '../errors.js'
 import type { RoaringOptions } from '../interop/roaring-format.js'
 import { writeRoaring } from '../interop/roaring-writer.js'
+import { optionsOf } from '../options.js'
 import { countShared, intersect, subtract, toggle, unite } from './algebra.js'
 import { BlockSet } from './block-set.js'
 import { Cursor, type CursorOptions } from './cursor.js'
@@ -249,7 +250,7 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
 
   /** The set as a blob. The same IDs and profile always give the same bytes. */
   toBytes(options?: EncodeOptions): Uint8Array {
-    return writeBlob(encodeBlocks(this.#ids.blocks, checkProfile(options?.profile)))
+    return writeBlob(encodeBlocks(this.#ids.blocks, checkProfile(optionsOf(options).profile)))
   }
 
   /** The set in the portable Roaring format. */
