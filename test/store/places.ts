@@ -1,0 +1,61 @@
+// Folders and databases that last for one test.
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { ClassicLevel } from 'classic-level'
+import { MemoryLevel } from 'memory-level'
+import { onTestFinished } from 'vitest'
+
+/** A path where nothing is yet, inside a folder of its own. */
+export function newPath() {
+  const parent = mkdtempSync(join(tmpdir(), 'idset-test-'))
+  onTestFinished(() => rmSync(parent, { recursive: true, force: true }))
+  return join(parent, 'store')
+}
+
+export function newClassicLevel(path = newPath()) {
+  const db = new ClassicLevel(path)
+  onTestFinished(() => db.close())
+  return db
+}
+
+/** Like browser-level: no `getSync`, no snapshots, short pages, and answers that take a while. */
+export class PlainLevel extends MemoryLevel {
+  constructor() {
+    super()
+    Object.assign(this.supports, { getSync: false, explicitSnapshots: false })
+  }
+
+  override getSync(): never {
+    throw new Error('getSync is not supported')
+  }
+
+  override async getMany(keys, options?) {
+    await this.dawdle()
+    return super.getMany(keys, options).finally(() => this.dawdle())
+  }
+
+  override batch(operations?, options?) {
+    const written = this.dawdle().then(() => super.batch(operations, options))
+    return written.finally(() => this.dawdle()) as never
+  }
+
+  /** Each page is read anew, and so shows the writes made since the one before. */
+  override iterator(options?) {
+    let range = options
+    const nextv = async (size: number) => {
+      await this.dawdle()
+      const page = await super.iterator({ ...range, limit: Math.ceil(size / 3) }).all()
+      if (page.length > 0) range = { ...options, gte: undefined, gt: page.at(-1)[0] }
+      if (range.gte === undefined) delete range.gte
+      return page
+    }
+    return { nextv, close: async () => {} } as never
+  }
+
+  private turn = 0
+
+  private async dawdle() {
+    if (this.turn++ % 3 === 0) await new Promise(setImmediate)
+  }
+}
