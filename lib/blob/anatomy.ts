@@ -86,6 +86,10 @@ function labelPayload(on: Labeller, block: Block, name: string): PartitionInfo[]
   }
   if (codec.startsWith('elias-fano')) return labelPartitions(on, name, count, room)
   if (codec === 'golomb-runs') on.skip(1, `${name}: Golomb orders`)
+  if (codec === 'strides') {
+    on.varint((value) => `${name}: step ${value + 1n}`)
+    on.varint((value) => `${name}: ${value} jumps`)
+  }
   on.skip(block.offset + block.length - on.reader.offset, `${name}: ${codec} data`)
   return undefined
 }

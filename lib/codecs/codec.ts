@@ -34,6 +34,7 @@ export type CodecName =
   | 'elias-fano-runs'
   | 'interpolative'
   | 'golomb-runs'
+  | 'strides'
 
 /** Ascending values in kernel memory, strictly between the two 64-bit integers at `bounds`. */
 export interface List {

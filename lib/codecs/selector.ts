@@ -7,6 +7,7 @@ import { type Codec, LONGEST_PAYLOAD } from './codec.js'
 import { eliasFano, eliasFanoComplement, eliasFanoRuns } from './elias-fano.js'
 import type { Profile } from './profile.js'
 import { Sample } from './sample.js'
+import { strides } from './strides.js'
 import { CODECS } from './table.js'
 import { vbyte, vbyteRuns } from './vbyte.js'
 
@@ -31,7 +32,8 @@ const BALANCED: readonly Offer[] = [
   [array, 0],
 ]
 
-const COMPACT: readonly Offer[] = CODECS.map((codec) => [codec, 0])
+/** Strides would spell out a long run ID by ID to save a byte or two, were it not charged a little. */
+const COMPACT: readonly Offer[] = CODECS.map((codec) => [codec, codec === strides ? 1 / 1024 : 0])
 
 function offersFor(block: Block, profile: Profile): readonly Offer[] {
   if (profile === 'balanced') return BALANCED

@@ -5,6 +5,7 @@ import { eliasFano, eliasFanoComplement, eliasFanoRuns } from './elias-fano.js'
 import { golombRuns } from './golomb.js'
 import { implied } from './implied.js'
 import { interpolative } from './interpolative.js'
+import { strides } from './strides.js'
 import { vbyte, vbyteRuns } from './vbyte.js'
 
 /** Every codec, at the index of its ID. */
@@ -20,4 +21,5 @@ export const CODECS: readonly Codec[] = [
   eliasFanoRuns,
   interpolative,
   golombRuns,
+  strides,
 ]

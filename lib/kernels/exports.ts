@@ -67,6 +67,16 @@ export interface Kernels {
   encodeGolomb(list: Address, count: number, bounds: Address, out: Address): number
   readFano: Decoder
   readInterpolative: Decoder
+  readStrides(
+    wide: Bit,
+    from: Address,
+    end: Address,
+    n: number,
+    bounds: Address,
+    places: Address,
+    sums: Address,
+    out: Address,
+  ): Bit
   readVByte: Decoder
   writeFano(
     wide: Bit,
@@ -77,6 +87,15 @@ export interface Kernels {
     out: Address,
   ): number
   writeInterpolative: Encoder
+  writeStrides(
+    wide: Bit,
+    list: Address,
+    n: number,
+    bounds: Address,
+    places: Address,
+    sums: Address,
+    out: Address,
+  ): number
   writeVByte: Encoder
 
   finishHash(at: Address, bytes: number): number

@@ -43,6 +43,15 @@ export const WINDOW_SHAPES = {
   solid: (random: Random) => bernoulli(random, 1, ...stretch(random)),
   longRuns: (random: Random) => alternate(random, 300, random.pick([20, 2000])),
   shortRuns: (random: Random) => alternate(random, random.pick([3, 9]), random.pick([12, 50, 900])),
+  regular: (random: Random) => {
+    const [from, to] = stretch(random)
+    const [step, slips] = [2 + random.below(300), random.pick([0, 0.02, 0.3])]
+    const lows = []
+    for (let low = from; low < to; low += random.chance(slips) ? 1 + random.below(500) : step) {
+      lows.push(low)
+    }
+    return lows
+  },
   clusters: (random: Random) =>
     scatter(random, 6, 0, WINDOW - 700).flatMap((from) =>
       bernoulli(random, random.pick([0.05, 0.2, 0.6, 1]), from, from + 700),

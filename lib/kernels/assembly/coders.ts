@@ -2,6 +2,7 @@
 import { decodeEliasFano, encodeEliasFano } from './elias-fano'
 import { decodeInterpolative, encodeInterpolative } from './interpolative'
 import { moveTo, position, readVarint, writeVarint } from './stream'
+import { decodeStrides, encodeStrides } from './strides'
 import { decodeVByte, encodeVByte } from './vbyte'
 
 export function appendVarint(out: i32, value: i32): i32 {
@@ -54,4 +55,31 @@ export function readInterpolative(
 ): bool {
   if (wide) return decodeInterpolative<u64>(from, end, n, bounds, out)
   return decodeInterpolative<u16>(from, end, n, bounds, out)
+}
+
+export function writeStrides(
+  wide: bool,
+  list: i32,
+  n: i32,
+  bounds: i32,
+  places: i32,
+  sums: i32,
+  out: i32,
+): i32 {
+  if (wide) return encodeStrides<u64>(list, n, bounds, places, sums, out)
+  return encodeStrides<u16>(list, n, bounds, places, sums, out)
+}
+
+export function readStrides(
+  wide: bool,
+  from: i32,
+  end: i32,
+  n: i32,
+  bounds: i32,
+  places: i32,
+  sums: i32,
+  out: i32,
+): bool {
+  if (wide) return decodeStrides<u64>(from, end, n, bounds, places, sums, out)
+  return decodeStrides<u16>(from, end, n, bounds, places, sums, out)
 }

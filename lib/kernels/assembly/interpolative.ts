@@ -24,7 +24,15 @@ function rotation(most: u64, width: i32): u64 {
   return most + 1 - (u64(1) << width)
 }
 
-function writeRange<T>(list: i32, count: i32, lower: u64, upper: u64, out: i32, at: i32): i32 {
+/** Returns the next bit. */
+export function writeRange<T>(
+  list: i32,
+  count: i32,
+  lower: u64,
+  upper: u64,
+  out: i32,
+  at: i32,
+): i32 {
   const most = upper - lower - 1 - u64(count)
   if (count === 0 || most === 0) return at
   const half = count >> 1
@@ -48,7 +56,7 @@ export function encodeInterpolative<T>(list: i32, count: i32, bounds: i32, out: 
 }
 
 /** Returns the next bit, which is past `bits` if the payload ran out. */
-function readRange<T>(
+export function readRange<T>(
   from: i32,
   at: i32,
   bits: i32,

@@ -38,6 +38,7 @@ const COLOURS: Record<string, string> = {
   'interpolative-complement': '#c79bf0',
   'interpolative-runs': '#d45cb5',
   'golomb-runs': '#e0526a',
+  strides: '#8a8f2a',
 }
 
 export const colourOf = (codec: number) => COLOURS[data.codecNames[codec]] ?? COLOURS.implied
