@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 const PRODUCTS = 300_000
-const MAIN = fileURLToPath(new URL('../dist/tools/cli/main.js', import.meta.url))
+const MAIN = fileURLToPath(new URL('../dist/tools/cli/main.cjs', import.meta.url))
 
 let seed = 1
 function random() {

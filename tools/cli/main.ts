@@ -22,9 +22,10 @@ function report(error: unknown): number {
   return USAGE_CODES.includes(code) ? EXIT.usage : EXIT.failure
 }
 
-try {
-  await program.parseAsync().finally(() => stdout.flush())
-} catch (error) {
-  // A reader that has had enough, such as head, is no failure.
-  if (errorCode(error) !== 'EPIPE') process.exitCode = report(error)
-}
+program
+  .parseAsync()
+  .finally(() => stdout.flush())
+  .catch((error) => {
+    // A reader that has had enough, such as head, is no failure.
+    if (errorCode(error) !== 'EPIPE') process.exitCode = report(error)
+  })

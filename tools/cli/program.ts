@@ -1,15 +1,15 @@
 // Every command's arguments and help. Its code is loaded only when it runs, to start quickly.
-import { readFileSync } from 'node:fs'
 import { Command, Option } from 'commander'
 import { countArgument, encodingArgument, idArgument, textArgument } from './arguments.js'
 import { INPUT_FORMATS } from './input/options.js'
 import { tell } from './output/output.js'
 
-const manifest = new URL('../../../package.json', import.meta.url)
+/** Filled in by tools/build/command.mjs. */
+declare const PACKAGE_VERSION: string
 
 export const program = new Command('idset')
   .description('Compressed sets of IDs, stored by tag in LevelDB and queried without unpacking.')
-  .version(JSON.parse(readFileSync(manifest, 'utf8')).version)
+  .version(PACKAGE_VERSION)
   .exitOverride()
   .configureOutput({ outputError: (text) => tell(text.trimEnd().replace(/^error/, 'idset')) })
   .showHelpAfterError('Add --help to see the options and examples.')

@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest'
 import { openStore } from '../../../lib/index.js'
 
 /** The built command, as users run it. `npm test` builds it first. */
-export const MAIN = resolve('dist/tools/cli/main.js')
+export const MAIN = resolve('dist/tools/cli/main.cjs')
 
 export type Files = Record<string, string | Uint8Array>
 export type Contents = Record<string, readonly (number | bigint)[]>

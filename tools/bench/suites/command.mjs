@@ -14,7 +14,7 @@ export const title = 'The command, and starting up'
 export const layout = 'list'
 export const scaled = true
 
-const IDSET = fileURLToPath(new URL('../../../dist/tools/cli/main.js', import.meta.url))
+const IDSET = fileURLToPath(new URL('../../../dist/tools/cli/main.cjs', import.meta.url))
 const program = (name) => new URL(`../programs/${name}.mjs`, import.meta.url)
 const pathOf = (name) => fileURLToPath(program(name))
 const BARE = 'Node opening a LevelDB'

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { escapeControls, escapeHtml } from '../output/escape.js'
 import { toJson } from '../output/json.js'
 import { type PageTag, pageSettings } from './page-data.js'
@@ -8,20 +7,15 @@ import type { Summary } from './summary.js'
 
 const TAGS_PER_PIECE = 1000
 
-/** The compiled browser modules, in the order they need each other, joined into one script. */
-function browserScript(): string {
-  return ['../output/units.js', './browser/dom.js', './browser/map.js', './browser/main.js']
-    .map((path) => readFileSync(new URL(path, import.meta.url), 'utf8'))
-    .join('\n')
-    .replace(/^import .*;\r?\n/gm, '')
-}
+/** The browser folder as one script, filled in by tools/build/command.mjs. */
+declare const PAGE_SCRIPT: string
 
 /** Inside a script element, only "<" could end the element or start a comment. */
 const embed = (value: unknown) => toJson(value).replaceAll('<', '\\u003c')
 
 /** One page that needs no network. Tags reach it only as JSON, and the screen only as text. */
 export async function* pageText(name: string, summary: Summary, tags: readonly PageTag[]) {
-  const script = browserScript()
+  const script = PAGE_SCRIPT
   const hash = createHash('sha256').update(script).digest('base64')
   const title = escapeHtml(escapeControls(name))
   const columns = ['Tag', 'IDs', 'Bytes', 'Bits per ID', 'Roaring bytes']

@@ -1,5 +1,4 @@
-// The files of this folder run in the dump's page. They are joined into one script there, so their
-// top-level names must differ, and each import must fit on one line.
+// The files of this folder run in the dump's page.
 import type { PageData } from '../page-data.js'
 
 export const byId = <Kind extends HTMLElement>(id: string) => document.getElementById(id) as Kind
