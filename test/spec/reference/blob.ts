@@ -2,7 +2,8 @@
 // shares nothing with lib/, so that the two can check each other.
 import xxhash from 'xxhash-wasm'
 import { type Block, CODECS } from './codecs.js'
-import { Input, must } from './numbers.js'
+import { Input } from './numbers.js'
+import { must } from './rules.js'
 
 const { h64Raw } = await xxhash()
 
@@ -15,9 +16,10 @@ export interface Entry extends Block {
 export const checksumOf = (bytes: Uint8Array) => Number(h64Raw(bytes, 0n) % 2n ** 32n)
 
 function bodyOf(blob: Uint8Array) {
-  must(blob.length >= 5 && blob.length < 2 ** 31, 'blob-length')
+  must(blob.length >= 5, 'blob-short')
+  must(blob.length < 2 ** 31, 'blob-long')
   must(blob[0] >> 4 === 0xb, 'magic')
-  must(blob[0] % 16 === 1, 'version', 'UNSUPPORTED_VERSION')
+  must(blob[0] % 16 === 1, 'version')
   const checksum = new DataView(blob.buffer, blob.byteOffset).getUint32(blob.length - 4, true)
   must(checksum === checksumOf(blob.subarray(0, -4)), 'checksum')
   return new Input(blob.subarray(1, -4), 'body-short')
@@ -28,7 +30,7 @@ function readEntry(body: Input, base: bigint) {
   const codec = Number(descriptor & 15n)
   const final = (descriptor & 16n) !== 0n
   const count = (descriptor >> 5n) + 1n
-  must(codec < CODECS.length, 'codec-unknown', 'UNSUPPORTED_VERSION')
+  must(codec < CODECS.length, 'codec-unknown')
   must(count <= 65_536n, 'count')
 
   const first = base + body.varint()

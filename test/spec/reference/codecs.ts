@@ -1,6 +1,7 @@
 // "Codecs" in format-spec/blob.md.
 import { type Coder, eliasFano, golomb, interpolative, plain, vbyte } from './coders.js'
-import { type Input, must } from './numbers.js'
+import type { Input } from './numbers.js'
+import { must } from './rules.js'
 
 export interface Block {
   first: bigint

@@ -1,5 +1,6 @@
 // The coders of format-spec/blob.md. Each reads `n` values that should lie between two bounds.
-import { type Input, log2, must } from './numbers.js'
+import { type Input, log2 } from './numbers.js'
+import { must } from './rules.js'
 
 export type Coder = (input: Input, n: bigint, lower: bigint, upper: bigint) => bigint[]
 

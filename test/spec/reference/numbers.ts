@@ -1,18 +1,5 @@
 // "Numbers" in format-spec/blob.md.
-
-/** The blob breaks the rule with this name. */
-export class Refusal extends Error {
-  constructor(
-    readonly rule: string,
-    readonly code = 'CORRUPT',
-  ) {
-    super(`Broken rule: ${rule}`)
-  }
-}
-
-export function must(holds: boolean, rule: string, code?: string) {
-  if (!holds) throw new Refusal(rule, code)
-}
+import { must, type Rule } from './rules.js'
 
 export const log2 = (value: bigint) => BigInt(value.toString(2).length - 1)
 
@@ -23,7 +10,7 @@ export class Input {
 
   constructor(
     private readonly bytes: Uint8Array,
-    private readonly shortfall: string,
+    private readonly shortfall: Rule,
   ) {}
 
   get remaining() {
