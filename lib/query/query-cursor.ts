@@ -12,13 +12,14 @@ import type { Scope } from './plan/node.js'
 import { makePlan, type Plan } from './plan/planner.js'
 import { Scan } from './scan.js'
 import type { Catalog, Eventually } from './source.js'
-import { run, type Task } from './task.js'
+import { run, type Task, wait } from './task.js'
 
 export interface QueryCursorOptions extends CursorOptions, CountOptions {}
 
 /**
  * A place among a query's results, which are fetched and worked out as it moves. It sees the store
- * as it was when the cursor was made, until it is closed. Calls take effect in the order made.
+ * as it was when the cursor was made, until it is closed; on a server, it may go on in a newer
+ * state. Calls take effect in the order made.
  */
 export interface QueryCursor<Id extends number | bigint = number> extends AsyncIterable<Id> {
   /** The current ID; undefined before the first and after the last. */
@@ -36,10 +37,13 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
   readonly #kind: IdKind<Id>
   readonly #step: Step
   readonly #pace: Pace
-  readonly #makePlan: () => Task<Plan>
+  readonly #expression: Expression
+  #catalog: Catalog
   #onClose: (() => void) | undefined
   #plan: Plan | undefined
   #scan: Scan | undefined
+  /** The window that the next stripe is looked for from. */
+  #window: number
   /** The current stripe, and the place in its results. */
   #scope: Scope | undefined
   #inner: Cursor<Id>
@@ -59,7 +63,9 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
     this.#kind = kind
     this.#step = checkFlag('reverse', optionsOf(options).reverse) ? -1 : 1
     this.#pace = new Pace(optionsOf(options).signal)
-    this.#makePlan = () => makePlan(catalog, expression, this.#pace)
+    this.#expression = expression
+    this.#catalog = catalog
+    this.#window = this.#step === 1 ? 0 : LAST_WINDOW
     this.#onClose = onClose
     this.#inner = this.#over(BlockSet.EMPTY)
   }
@@ -129,19 +135,31 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
     return result
   }
 
-  *#restart(window: number): Task<Scan> {
-    this.#plan ??= yield* this.#makePlan()
-    this.#scan = new Scan(this.#plan, this.#pace, window, this.#step, true)
-    return this.#scan
+  *#evaluateNextStripe(): Task<BlockSet> {
+    this.#plan ??= yield* makePlan(this.#catalog, this.#expression, this.#pace)
+    this.#scan ??= new Scan(this.#plan, this.#pace, this.#window, this.#step, true)
+    if (this.#pace.due()) yield this.#pace.pause()
+    this.#scope = this.#scan.nextStripe()
+    if (!this.#scope) return BlockSet.EMPTY
+    const ids = yield* evaluateStripe(this.#plan.root, this.#scope)
+    this.#window = this.#step === 1 ? this.#scope.last + 1 : this.#scope.first - 1
+    return ids
+  }
+
+  #nextStripe(attempt: number): Eventually<BlockSet> {
+    const ids = run(this.#evaluateNextStripe())
+    if (!(ids instanceof Promise)) return ids
+    return ids.catch(async (error) => {
+      if (!this.#catalog.renew) throw error
+      this.#catalog = await this.#catalog.renew(error, attempt)
+      this.#plan = this.#scan = undefined
+      return this.#nextStripe(attempt + 1)
+    })
   }
 
   /** False at the end of the results. */
   *#enterNextStripe(): Task<boolean> {
-    const scan = this.#scan ?? (yield* this.#restart(this.#step === 1 ? 0 : LAST_WINDOW))
-    if (this.#pace.due()) yield this.#pace.pause()
-    this.#scope = scan.nextStripe()
-    const { root } = this.#plan as Plan
-    const ids = this.#scope ? yield* evaluateStripe(root, this.#scope) : BlockSet.EMPTY
+    const ids = yield* wait(this.#nextStripe(1))
     checkReadable(this.#kind, ids)
     this.#inner = this.#over(ids)
     return this.#scope !== undefined
@@ -158,7 +176,8 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
   *#seek(id: Id): Task<Id | undefined> {
     const window = this.#kind.windowOf(id)
     if (!this.#scope || window < this.#scope.first || window > this.#scope.last) {
-      yield* this.#restart(window)
+      this.#window = window
+      this.#scan = undefined
       yield* this.#enterNextStripe()
     }
     this.#value = this.#inner.seek(id)

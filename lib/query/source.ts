@@ -22,6 +22,8 @@ export interface Catalog {
   open(tags: readonly string[]): Eventually<readonly Source[]>
   /** The non-empty tags that start with `prefix`, in the order of their UTF-8 bytes, in pages. */
   list(prefix: string): AsyncIterable<readonly ListedTag[]>
+  /** A newer state to go on in, if `error` says that this one is gone; otherwise it rejects. */
+  renew?(error: unknown, attempt: number): Promise<Catalog>
   /** Records and bytes that this catalog has read from storage so far; cache hits are free. */
   readonly reads: { readonly records: number; readonly bytes: number }
 }

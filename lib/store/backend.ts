@@ -18,20 +18,28 @@ export interface Backend {
   open(settings: BackendSettings): Promise<Manifest>
   /** Throws to refuse a call that writes several tags and expects them to change together. */
   checkMultiTagWrite?(): void
-  /** The caller keeps the bytes, so they must never be reused. */
-  readHeads(tags: readonly string[]): Eventually<Found>
+  /**
+   * The caller keeps the bytes, so they must never be reused. Where a head is still the `known`
+   * one, the answer may be `UNCHANGED`.
+   */
+  readHeads(tags: readonly string[], known?: readonly (HeadStamp | undefined)[]): Eventually<Found>
   readParts(tag: string, numbers: readonly number[]): Eventually<Found>
   /** In pages, in the order of the tags' UTF-8 bytes. */
   listHeads(prefix: string): AsyncIterable<readonly HeadRecord[]>
   /** In pages, in any order. */
   listParts(): AsyncIterable<readonly PartKey[]>
-  /** Below 2^48 and never used before in this store; in rising order if `exclusive`. */
+  /** Tags that `readHeads` finds and `listHeads` leaves out, if the two can come to differ. */
+  findUnlisted?(): AsyncIterable<string>
+  /** Below 2^48. If `exclusive`, rising and never used before; otherwise very likely unused. */
   newPartNumber(): number
   /**
    * Resolves to the tags whose head was not the expected one. Their changes are not applied;
-   * if `atomic`, nor are the others.
+   * if `atomic`, nor are the others. `unchanged` has the tags that were found to need no change.
    */
-  commit(changes: readonly TagChange[]): Promise<readonly string[]>
+  commit(
+    changes: readonly TagChange[],
+    unchanged?: readonly Expectation[],
+  ): Promise<readonly string[]>
   /** What the heads must add up to after the last commit, if the backend keeps count. */
   totals?(): Totals | undefined
   writeManifest(manifest: Manifest): Promise<void>
@@ -49,6 +57,8 @@ export interface BackendSettings {
 }
 
 export type Found = readonly (Uint8Array | undefined)[]
+
+export const UNCHANGED = new Uint8Array(0)
 
 export interface HeadRecord {
   readonly tag: string
@@ -68,11 +78,14 @@ export interface HeadStamp {
   readonly size: number
 }
 
-/** Records may be views of a larger buffer. */
-export interface TagChange {
+export interface Expectation {
   readonly tag: string
   /** Undefined when the tag is expected not to exist. */
   readonly before: HeadStamp | undefined
+}
+
+/** Records may be views of a larger buffer. */
+export interface TagChange extends Expectation {
   /** Undefined to delete the head. */
   readonly after: (HeadStamp & { readonly record: Uint8Array }) | undefined
   readonly puts: readonly { readonly number: number; readonly record: Uint8Array }[]

@@ -1,20 +1,21 @@
 import type { Domain } from '../set/domain.js'
 import { BIGINTS, type BigIdSet, type IdSet, NUMBERS } from '../set/id-set.js'
-import type { Backend, BackendSettings } from './backend.js'
+import type { BackendSettings } from './backend.js'
 import { LevelBackend } from './level/backend.js'
 import { borrow } from './level/borrowed.js'
 import type { Database, Home } from './level/home.js'
 import { checkStoreOptions, invalidArgument } from './options.js'
 import { platform } from './platform/node.js'
+import { ServerLocation } from './server-location.js'
 import { StoreState } from './state.js'
 import { Store } from './store.js'
 import type { LevelDatabase, StoreOptions } from './types.js'
 
 /**
  * A folder (in a browser, the name of an IndexedDB database), an `abstract-level` database or
- * sublevel that stays yours to close, or a backend from `level-idset/redis`.
+ * sublevel that stays yours to close, or what `redis()` from `level-idset/redis` gives.
  */
-export type StoreLocation = string | LevelDatabase | Backend
+export type StoreLocation = string | LevelDatabase | ServerLocation
 
 export function openStore(
   where: StoreLocation,
@@ -31,7 +32,10 @@ export function openStore(
 export async function openStore(where: StoreLocation, options?: StoreOptions): Promise<unknown> {
   const { ids, profile, cacheBytes, readOnly, sync, createIfMissing } = checkStoreOptions(options)
   const settings = { readOnly, sync, createIfMissing, profile: profile ?? 'balanced' }
-  const backend = isBackend(where) ? where : new LevelBackend(await openHome(where, settings))
+  const backend =
+    where instanceof ServerLocation
+      ? where.newBackend()
+      : new LevelBackend(await openHome(where, settings))
   const state = new StoreState(backend, await backend.open(settings), profile, cacheBytes)
   return new Store(state, domainOf(ids), readOnly)
 }
@@ -39,10 +43,6 @@ export async function openStore(where: StoreLocation, options?: StoreOptions): P
 /** @internal */
 export const domainOf = (ids: 'number' | 'bigint') =>
   (ids === 'bigint' ? BIGINTS : NUMBERS) as Domain<number | bigint, unknown>
-
-function isBackend(where: unknown): where is Backend {
-  return typeof (where as Backend | undefined)?.readHeads === 'function'
-}
 
 /** @internal */
 export function openHome(where: unknown, settings: BackendSettings): Promise<Home> {

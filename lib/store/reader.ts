@@ -16,10 +16,6 @@ import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
 import type { StoreState } from './state.js'
 import type { Abortable, StoreStats, TagSize } from './types.js'
-import { backOff } from './write/writer.js'
-
-/** Where other processes write, a read starts again this often before it gives up. */
-const MAX_ATTEMPTS = 20
 
 /** The reading half of a store. Each call sees one state of all tags, whatever is written. */
 export abstract class Reader<Id extends number | bigint, Set> {
@@ -131,13 +127,15 @@ export abstract class Reader<Id extends number | bigint, Set> {
    * @internal
    */
   read<T>(work: (view: View) => Eventually<T>): Promise<T> {
+    let view: View | undefined
     try {
-      const view = this.view()
+      view = this.view()
       const result = work(view)
       if (!(result instanceof Promise)) return Promise.resolve(result)
       return this.state.track(this.follow(view, result, work))
     } catch (error) {
-      return error instanceof Overtaken ? this.state.track(this.retry(work)) : Promise.reject(error)
+      if (!view || !(error instanceof Overtaken)) return Promise.reject(error)
+      return this.state.track(view.retry(error, work))
     }
   }
 
@@ -147,22 +145,9 @@ export abstract class Reader<Id extends number | bigint, Set> {
     try {
       return await result
     } catch (error) {
-      if (error instanceof Overtaken) return await this.retry(work)
-      throw error
+      return await view.retry(error, work)
     } finally {
       timeline.release(view.moment)
-    }
-  }
-
-  /** Only a backend that is not exclusive overtakes a read, and its moments need no holding. */
-  private async retry<T>(work: (view: View) => Eventually<T>): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await work(new View(this.state, this.moment()))
-      } catch (error) {
-        if (!(error instanceof Overtaken) || attempt === MAX_ATTEMPTS) throw error
-      }
-      await backOff(attempt)
     }
   }
 

@@ -143,7 +143,12 @@ export class Store<
   }
 
   async snapshot(): Promise<Snapshot<Id, Set>> {
-    return new Snapshot(this.state, this.domain, this.view().moment)
+    const { moment } = this.view()
+    if (this.state.backend.exclusive) return new Snapshot(this.state, this.domain, moment)
+    throw new IdSetError(
+      'INVALID_ARGUMENT',
+      'A snapshot cannot be kept of a store that other processes may write; query the store itself',
+    )
   }
 
   /** Reads and decodes every record, past the cache, while writes go on. */

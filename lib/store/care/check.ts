@@ -1,3 +1,4 @@
+import { describe } from '../../errors.js'
 import type { IdKind } from '../../set/id-kind.js'
 import { Overtaken } from '../failures.js'
 import { Moment } from '../read/timeline.js'
@@ -6,7 +7,7 @@ import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
 import type { CheckReport } from '../types.js'
 import type { Writer } from '../write/writer.js'
-import { type Fault, toProblem } from './faults.js'
+import { EVERY_WINDOW, type Fault, toProblem } from './faults.js'
 import { orphanFault, PartCensus, readStray } from './strays.js'
 import { attempt, survey, uncached } from './survey.js'
 
@@ -36,6 +37,11 @@ export async function check<Id>(
     for (const number of await writer.alone(() => confirmOrphans(state, tag, strays))) {
       faults.push(orphanFault(tag, number, await readStray(state.backend, tag, number)))
     }
+  }
+  for await (const tag of state.backend.findUnlisted?.() ?? []) {
+    signal?.throwIfAborted()
+    const message = `Tag ${describe(tag)} is missing from the list of tags`
+    faults.push({ kind: 'head', tag, windows: EVERY_WINDOW, message })
   }
   const problems = faults.map((fault) => toProblem(fault, kind))
   return { ok: problems.length === 0, tags, ids, problems }

@@ -69,7 +69,9 @@ export function describeTags<Id extends number | bigint, Set>(
         if (head instanceof Error) {
           yield describeUnreadable(entry.tag, 'record' in entry ? entry.record.length : 0, head)
         } else if (head.size > 0) {
-          yield describeHead(view, head)
+          yield describeHead(view, head).catch((error) =>
+            view.retry(error, async (newer) => describeHead(newer, await newer.head(head.tag))),
+          )
         }
       }
     }

@@ -7,6 +7,7 @@ import { platform } from '../platform/node.js'
 import type { Remains } from '../platform/platform.js'
 import { decodeHead } from '../records/head-record.js'
 import { type Manifest, STORE_VERSION } from '../records/manifest.js'
+import { ServerLocation } from '../server-location.js'
 import { StoreState } from '../state.js'
 import { attempt } from './survey.js'
 
@@ -18,7 +19,13 @@ const READING: BackendSettings = {
 }
 
 /** Opens a store that `openStore` might refuse, for reading, and says what is wrong with it. */
-export async function openRemains(where: unknown): Promise<Remains & { state: StoreState }> {
+export async function openRemains(
+  where: unknown,
+): Promise<Omit<Remains, 'home'> & { state: StoreState }> {
+  if (where instanceof ServerLocation) {
+    const backend = where.newBackend()
+    return { damage: [], state: new StoreState(backend, await backend.open(READING), undefined, 0) }
+  }
   const remains: Remains =
     typeof where === 'string' && where !== ''
       ? await platform.openRemains(where)

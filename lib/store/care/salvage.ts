@@ -4,7 +4,7 @@ import { checkOptions, checkStoreOptions } from '../options.js'
 import { View } from '../read/view.js'
 import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
-import type { Abortable, LevelDatabase, SalvageReport } from '../types.js'
+import type { Abortable, SalvageReport } from '../types.js'
 import { BulkWriter } from '../write/bulk.js'
 import { EVERY_WINDOW, type Fault, toProblem } from './faults.js'
 import { openRemains } from './remains.js'
@@ -14,17 +14,17 @@ import { survey } from './survey.js'
 
 /** Copies what can be read of a damaged store into a new one. The damaged one is not changed. */
 export function salvage(
-  from: string | LevelDatabase,
+  from: StoreLocation,
   to: StoreLocation,
   options: { ids: 'bigint' } & Abortable,
 ): Promise<SalvageReport<bigint>>
 export function salvage(
-  from: string | LevelDatabase,
+  from: StoreLocation,
   to: StoreLocation,
   options?: { ids?: 'number' } & Abortable,
 ): Promise<SalvageReport<number>>
 export async function salvage(
-  from: string | LevelDatabase,
+  from: StoreLocation,
   to: StoreLocation,
   options?: { ids?: 'number' | 'bigint' } & Abortable,
 ): Promise<SalvageReport<unknown>> {

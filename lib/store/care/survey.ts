@@ -24,6 +24,7 @@ export type Finding =
   | { type: 'fault'; fault: Fault }
 
 const NO_CACHE = new Cache(0)
+const STEADY_TAG_BYTES = 8 * 1024 * 1024
 
 /** A view of the same moment that reads everything from storage. */
 export const uncached = ({ state, moment }: View) => new View(state, moment, NO_CACHE)
@@ -84,12 +85,28 @@ async function* surveyTag(view: View, listed: Head, pace: Pace): AsyncIterable<F
   for (let head: Head | undefined = listed; ; head = undefined) {
     try {
       head ??= await new View(view.state, new Moment(), NO_CACHE).head(listed.tag)
-      return yield* surveyParts(view, head, position, pace)
+      const steady = view.state.backend.exclusive ? view : await withAllParts(view, head)
+      return yield* surveyParts(steady, head, position, pace)
     } catch (error) {
       if (!(error instanceof Overtaken)) throw error
       await pace.pause()
     }
   }
+}
+
+/** Reads a tag's parts in one request, unless they are many, so that no writer can come between. */
+async function withAllParts({ state }: View, head: Head): Promise<View> {
+  const view = new View(state, new Moment(), NO_CACHE)
+  // Damage is left for the walk to find and report.
+  await attempt(async () => {
+    await view.complete([head])
+    const numbers = head.partNumbers()
+    if (numbers.length === 0 || (head.directory?.segmentBytes ?? 0) > STEADY_TAG_BYTES) return
+    for (const [i, record] of (await view.parts(head, numbers)).entries()) {
+      if (record) view.moment.pinPart(numbers[i], record)
+    }
+  })
+  return view
 }
 
 async function* surveyParts(

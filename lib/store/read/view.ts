@@ -1,6 +1,7 @@
 import type { Catalog, Eventually, ListedTag, Source } from '../../query/source.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Found } from '../backend.js'
+import { backOff } from '../back-off.js'
+import { type Found, UNCHANGED } from '../backend.js'
 import { allReady, whenReady } from '../eventually.js'
 import { closedError, Overtaken } from '../failures.js'
 import type { Directory } from '../records/directory.js'
@@ -13,7 +14,10 @@ import type { StoreState } from '../state.js'
 import type { Cache, Segment } from './cache.js'
 import { listHeads } from './listing.js'
 import { TagSource } from './tag-source.js'
-import type { Moment } from './timeline.js'
+import { Moment } from './timeline.js'
+
+/** Where other processes write, a read starts again this often before it gives up. */
+const MAX_ATTEMPTS = 20
 
 /** Reads tags as they were at one moment, and counts what that took from storage. */
 export class View implements Catalog {
@@ -34,6 +38,23 @@ export class View implements Catalog {
     for await (const page of listHeads(this, prefix)) {
       const heads = await this.complete(page.filter((head) => head.size > 0))
       yield heads.map((head) => ({ tag: head.tag, source: new TagSource(this, head) }))
+    }
+  }
+
+  /** Only where other processes write is a read overtaken, and there moments need no holding. */
+  async renew(error: unknown, attempt: number): Promise<View> {
+    if (!(error instanceof Overtaken) || attempt === MAX_ATTEMPTS) throw error
+    if (attempt > 1) await backOff(attempt)
+    return new View(this.state, new Moment(), this.cache)
+  }
+
+  /** Does `work` again on newer states, if another process is why it failed with `error`. */
+  async retry<T>(error: unknown, work: (view: View) => Eventually<T>, attempt = 1): Promise<T> {
+    const view = await this.renew(error, attempt)
+    try {
+      return await work(view)
+    } catch (next) {
+      return this.retry(next, work, attempt + 1)
     }
   }
 
@@ -117,13 +138,18 @@ export class View implements Catalog {
   parts(head: Head, numbers: readonly number[]): Eventually<Found> {
     const { backend } = this.state
     this.checkOpen()
+    if (!backend.exclusive) {
+      const pinned = numbers.map((number) => this.moment.part(number))
+      if (!pinned.includes(undefined)) return pinned
+    }
     return whenReady(backend.readParts(head.tag, numbers), (found) => {
       this.checkOpen()
       const records = found.map((record, i) => this.tally(record) ?? this.moment.part(numbers[i]))
       if (backend.exclusive || !records.includes(undefined)) return records
       // A part that is gone is damage only if the head still names it.
       return whenReady(backend.readHeads([head.tag]), ([record]) => {
-        if (isVersionOf(head, record)) return records
+        const stored = head.stamp ? head : (this.moment.head(head.tag) ?? head)
+        if (isVersionOf(stored, record)) return records
         throw new Overtaken(head.tag)
       })
     })
@@ -155,11 +181,15 @@ export class View implements Catalog {
     const { epoch } = timeline
     const wanted = missing.length === tags.length ? tags : missing.map((i) => tags[i])
     this.checkOpen()
-    const decoded = whenReady(backend.readHeads(wanted), (records) => {
+    const known = backend.exclusive ? undefined : wanted.map((tag) => this.cache.head(tag))
+    const stamps = known?.map((head) => head?.stamp)
+    const decoded = whenReady(backend.readHeads(wanted, stamps), (records) => {
       this.checkOpen()
       // A commit may have begun while we waited, and then the moment holds the right head.
       return this.complete(
-        wanted.map((tag, k) => this.moment.head(tag) ?? this.decode(tag, this.tally(records[k]))),
+        wanted.map(
+          (tag, k) => this.moment.head(tag) ?? decode(tag, this.tally(records[k]), known?.[k]),
+        ),
       )
     })
     return whenReady(decoded, (read) => {
@@ -172,15 +202,15 @@ export class View implements Catalog {
       return heads
     })
   }
+}
 
-  private decode(tag: string, record: Uint8Array | undefined): Head {
-    if (record === undefined) return new Head(tag)
-    const known = this.state.backend.exclusive ? undefined : this.cache.head(tag)
-    const head = decodeHead(tag, record)
-    // Reusing the same version spares reading its directory again.
-    const same = known?.stamp?.generation === head.stamp?.generation
-    return known && same && isVersionOf(known, record) ? known : head
-  }
+function decode(tag: string, record: Uint8Array | undefined, known: Head | undefined): Head {
+  if (record === undefined) return new Head(tag)
+  if (record === UNCHANGED) return known as Head
+  const head = decodeHead(tag, record)
+  // Reusing the same version spares reading its directory again.
+  const same = known?.stamp?.generation === head.stamp?.generation
+  return known && same && isVersionOf(known, record) ? known : head
 }
 
 const first = <T>(values: readonly T[]) => values[0]

@@ -10,10 +10,11 @@ const READ_PARTS = 64
 /** Writes a transaction out, and resolves to the tags that another writer changed first. */
 export async function commit(state: StoreState, tx: Transaction): Promise<readonly string[]> {
   const changes = tx.finish()
-  if (changes.length === 0) return []
   const { backend, cache, timeline } = state
+  const unchanged = backend.exclusive ? undefined : tx.unchanged()
+  if (changes.length === 0 && !unchanged?.length) return []
   const write = async () => {
-    const conflicts = await backend.commit(changes)
+    const conflicts = await backend.commit(changes, unchanged)
     for (const { tag, drops } of changes) {
       // Only heads in use are worth keeping: a bulk write must not flush the cache.
       const keep = conflicts.length === 0 && (changes.length <= 256 || cache.head(tag))

@@ -1,7 +1,7 @@
 import type { Profile } from '../../codecs/profile.js'
 import { Pace } from '../../query/pace.js'
 import type { Eventually } from '../../query/source.js'
-import type { HeadStamp, TagChange } from '../backend.js'
+import type { Expectation, HeadStamp, TagChange } from '../backend.js'
 import { whenReady } from '../eventually.js'
 import { Moment } from '../read/timeline.js'
 import { View } from '../read/view.js'
@@ -29,6 +29,8 @@ export class Transaction {
   bytes = 0
   /** The states that the current call has replaced, in order. */
   private replaced: Head[] = []
+  /** The numbers of each tag's stored parts, where other processes choose numbers too. */
+  private readonly taken = new Map<string, Set<number>>()
 
   constructor(private readonly state: StoreState) {
     this.profile = state.profile
@@ -62,7 +64,7 @@ export class Transaction {
   }
 
   addPart(tag: string, kind: PartKind, payload: Uint8Array): PartRef {
-    const number = this.state.backend.newPartNumber()
+    const number = this.newPartNumber(tag)
     const record = encodePart(tag, number, kind, payload)
     this.view.moment.pinPart(number, record)
     this.bytes += record.length
@@ -74,15 +76,38 @@ export class Transaction {
     const changes: TagChange[] = []
     for (const [tag, after] of this.after) {
       const before = this.before.get(tag) as Head
-      if (after === before || (after.vacant && !before.stamp)) continue
+      if (isSame(before, after)) continue
       const { directory } = after
       if (directory && directory.length > INLINE_DIRECTORY_ENTRIES) {
         after.directoryPart ??= this.addPart(tag, PartKind.Directory, directory.bytes)
       }
       const { puts, drops } = this.changedParts(before, after)
-      changes.push({ tag, before: before.stamp, after: stamped(after, before), puts, drops })
+      const generation = (before.stamp?.generation ?? this.generationOfNewTag()) + 1
+      changes.push({ tag, before: before.stamp, after: stamped(after, generation), puts, drops })
     }
     return changes
+  }
+
+  /** The tags that were looked at, and needed no change. */
+  unchanged(): Expectation[] {
+    return [...this.before.values()]
+      .filter((before) => isSame(before, this.after.get(before.tag) as Head))
+      .map(({ tag, stamp }) => ({ tag, before: stamp }))
+  }
+
+  /** Another process may remember a deleted tag, and must not take a new one for it. */
+  private generationOfNewTag(): number {
+    return this.state.backend.exclusive ? 0 : Math.floor(Math.random() * 2 ** 40)
+  }
+
+  private newPartNumber(tag: string): number {
+    const { backend } = this.state
+    if (backend.exclusive) return backend.newPartNumber()
+    const taken = this.taken.get(tag) ?? new Set(this.before.get(tag)?.partNumbers())
+    this.taken.set(tag, taken)
+    let number = backend.newPartNumber()
+    while (taken.has(number)) number = backend.newPartNumber()
+    return number
   }
 
   private begin(head: Head): Head {
@@ -92,7 +117,7 @@ export class Transaction {
   }
 
   /** One request for all the heads, rather than one for each. */
-  private async prefetch(steps: readonly Step[]): Promise<void> {
+  async prefetch(steps: readonly Step[]): Promise<void> {
     const tags = new Set<string>()
     for (const { tag } of steps) if (!this.after.has(tag)) tags.add(tag)
     const wanted = [...tags]
@@ -118,9 +143,11 @@ export class Transaction {
 
 const PREFETCH_HEADS = 512
 
-function stamped(after: Head, before: Head): TagChange['after'] {
+const isSame = (before: Head, after: Head) => after === before || (after.vacant && !before.stamp)
+
+function stamped(after: Head, generation: number): TagChange['after'] {
   if (after.vacant) return undefined
-  const record = encodeHead(after, (before.stamp?.generation ?? 0) + 1)
-  const { generation, checksum, size } = after.stamp as HeadStamp
+  const record = encodeHead(after, generation)
+  const { checksum, size } = after.stamp as HeadStamp
   return { generation, checksum, size, record }
 }

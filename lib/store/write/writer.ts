@@ -1,4 +1,5 @@
 import { describe, IdSetError } from '../../errors.js'
+import { backOff } from '../back-off.js'
 import { Overtaken } from '../failures.js'
 import type { StoreState } from '../state.js'
 import { commit } from './commit.js'
@@ -18,8 +19,10 @@ type Task = () => Promise<void>
 const GROUP_CALLS = 4096
 const GROUP_BYTES = 4 * 1024 * 1024
 
+/** Where other processes write, the heads of this many calls are read together, and committed. */
+const PREFETCH_CALLS = 1024
+
 const MAX_ATTEMPTS = 50
-const LONGEST_BACK_OFF_MS = 100
 
 /** The one queue of writes. Calls apply in order, and those that wait together share a commit. */
 export class Writer {
@@ -94,12 +97,23 @@ export class Writer {
     const tx = new Transaction(this.state)
     const applied: Call[] = []
     let taken = 0
-    while (taken < calls.length && tx.bytes < GROUP_BYTES) {
+    const shared = !this.state.backend.exclusive
+    if (shared && calls.length > 1) {
+      try {
+        await tx.prefetch(calls.slice(0, PREFETCH_CALLS).flatMap(({ steps }) => steps))
+      } catch (error) {
+        // Any other failure belongs to one call, which will meet it again.
+        if (isOutage(error)) return abandon(calls, error)
+      }
+    }
+    const most = shared ? Math.min(calls.length, PREFETCH_CALLS) : calls.length
+    while (taken < most && tx.bytes < GROUP_BYTES) {
       const call = calls[taken++]
       try {
         await tx.apply(call.steps)
         applied.push(call)
       } catch (error) {
+        if (shared && isOutage(error)) return abandon(calls, error)
         if (!(error instanceof Overtaken)) call.reject(error)
         else return { again: [...applied, call], rest: calls.slice(taken), conflict: error.tag }
       }
@@ -125,8 +139,12 @@ export class Writer {
   }
 }
 
-/** A random wait, longer with each attempt, so that rival writers fall out of step. */
-export function backOff(attempt: number): Promise<void> {
-  const longest = Math.min(LONGEST_BACK_OFF_MS, 2 ** (attempt - 1))
-  return new Promise((resolve) => setTimeout(resolve, Math.random() * longest))
+const isOutage = (error: unknown) =>
+  error instanceof IdSetError && error.code === 'IO' && !(error instanceof Overtaken)
+
+/** Tried one by one, each of the calls would wait out a time-out of its own. */
+function abandon(calls: Call[], error: unknown) {
+  for (const call of calls) call.reject(error)
+  const none: Call[] = []
+  return { again: none, rest: none, conflict: undefined }
 }

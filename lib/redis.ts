@@ -1,0 +1,1 @@
+export { type RedisClient, type RedisOptions, redis } from './store/redis/location.js'
