@@ -12,6 +12,15 @@ export function countArgument(text: string): number {
   return Number(text)
 }
 
+/** No list compressor holds many more. */
+const LARGEST_SAMPLE = 50_000_000
+
+export function sampleArgument(text: string): number {
+  const count = countArgument(text)
+  if (count >= 1 && count <= LARGEST_SAMPLE) return count
+  throw new InvalidArgumentError(`It must be from 1 to ${LARGEST_SAMPLE}.`)
+}
+
 export function encodingArgument(label: string): string {
   try {
     return new TextDecoder(label).encoding

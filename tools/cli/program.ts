@@ -1,6 +1,13 @@
 // Every command's arguments and help. Its code is loaded only when it runs, to start quickly.
 import { Command, Option } from 'commander'
-import { countArgument, encodingArgument, idArgument, textArgument } from './arguments.js'
+import {
+  countArgument,
+  encodingArgument,
+  idArgument,
+  sampleArgument,
+  textArgument,
+} from './arguments.js'
+import { USUAL_SAMPLE } from './compare/sample.js'
 import { INPUT_FORMATS } from './input/options.js'
 import { tell } from './output/output.js'
 
@@ -179,3 +186,18 @@ command(
 command('restore <store> <file>', 'read an archive back', () => import('./commands/restore.js'), [
   'idset restore new.db tags.backup',
 ]).option('--merge', 'add to a store that is not empty')
+
+withInputOptions(
+  command(
+    'compare [store-or-files...]',
+    'measure every compressor on your data',
+    () => import('./commands/compare.js'),
+    [
+      'idset compare tags.db',
+      'idset compare pairs.csv lists/ --json',
+      'idset compare tags.db --sample 5000000',
+    ],
+  ),
+)
+  .option('--sample <ids>', 'about how many IDs to measure', sampleArgument, USUAL_SAMPLE)
+  .addOption(json())

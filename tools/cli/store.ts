@@ -12,9 +12,11 @@ export type WideStore = Store<bigint, BigIdSet>
 /** `read` changes nothing and works beside a writer; only `create` makes a missing store. */
 export type Access = 'read' | 'write' | 'create'
 
+export const isUrl = (where: string) => /^\w{2,}:\/\//.test(where)
+
 /** What a STORE argument stands for, in the form that the library takes. */
 export async function locate(where: string): Promise<string> {
-  if (/^\w{2,}:\/\//.test(where)) throw usageFailure(`${where}: a store is a folder, not a URL`)
+  if (isUrl(where)) throw usageFailure(`${where}: a store is a folder, not a URL`)
   return where
 }
 
