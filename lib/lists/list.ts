@@ -5,7 +5,7 @@ import { describe, IdSetError } from '../errors.js'
 import { checkBytes } from '../typed-arrays.js'
 import { checkList, checkWhole, LARGEST_ID, MAX_LIST_SIZE, sortedUpTo } from './arguments.js'
 import { BitReader } from './bits/reader.js'
-import { field } from './bits/words.js'
+import { field, toBytes, toWords } from './bits/words.js'
 import { BitWriter } from './bits/writer.js'
 import { damaged, type ListReader, NONE } from './format.js'
 import { COMPRESSORS, type Compressor, FORMATS } from './formats.js'
@@ -44,8 +44,8 @@ export function encodeList(ids: Iterable<number>, compressor: Compressor): Uint8
   out.delta(list.length + 1)
   if (list.length > 0) FORMATS[compressor].write(out, list)
   const end = Math.ceil(out.length / 8)
-  const bytes = new Uint8Array(end + CHECKSUM_BYTES)
-  for (let i = 0; i < end; i++) bytes[i] = out.words[i >>> 2] >>> (8 * i)
+  out.reserve(8 * (end + CHECKSUM_BYTES) - out.length)
+  const bytes = toBytes(out.words, end + CHECKSUM_BYTES)
   const sum = checksum(bytes, 0, end, CHECKSUM_SEED)
   for (let i = 0; i < CHECKSUM_BYTES; i++) bytes[end + i] = sum >>> (8 * i)
   return bytes
@@ -57,8 +57,7 @@ export function openList(encoded: Uint8Array | ArrayBuffer): CompressedList {
   const end = bytes.length - CHECKSUM_BYTES
   if (end < 2) damaged('it ends too early')
   if (end > MOST_BYTES) damaged('it is longer than any list')
-  const words = new Int32Array((bytes.length >>> 2) + 2)
-  for (let i = 0; i < bytes.length; i++) words[i >>> 2] |= bytes[i] << (8 * i)
+  const words = toWords(bytes)
   if (field(words, 8 * end, 32) !== checksum(bytes, 0, end, CHECKSUM_SEED)) {
     damaged('its checksum does not match')
   }

@@ -89,3 +89,22 @@ export function listOnes(
     for (; word !== 0; word &= word - 1) out[next++] = base + offset + lowestOne(word)
   }
 }
+
+/** Up to this length a loop beats making a view of a buffer. */
+const SHORT_COPY = 256
+
+/** A copy, with the spare word that `peek` may read. */
+export function toWords(bytes: Uint8Array): Int32Array {
+  const words = new Int32Array((bytes.length >>> 2) + 2)
+  if (bytes.length > SHORT_COPY) new Uint8Array(words.buffer).set(bytes)
+  else for (let i = 0; i < bytes.length; i++) words[i >>> 2] |= bytes[i] << (8 * i)
+  return words
+}
+
+/** A copy of the first `length` bytes. */
+export function toBytes(words: Int32Array, length: number): Uint8Array {
+  if (length > SHORT_COPY) return new Uint8Array(words.buffer.slice(0, length))
+  const bytes = new Uint8Array(length)
+  for (let i = 0; i < length; i++) bytes[i] = words[i >>> 2] >>> (8 * i)
+  return bytes
+}

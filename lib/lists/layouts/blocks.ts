@@ -113,7 +113,10 @@ export class BlockedList implements ListReader {
   }
 
   successor(id: number): number {
-    const index = this.lasts.lowerBound(id)
+    const { held, heldIndex } = this
+    const isHeld =
+      held && heldIndex !== NONE && id >= held[0] && id <= held[this.countOf(heldIndex) - 1]
+    const index = isHeld ? heldIndex : this.lasts.lowerBound(id)
     const ids = this.hold(index)
     const count = this.countOf(index)
     const found = lowerBound(ids, 0, count, id)
