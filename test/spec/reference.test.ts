@@ -13,8 +13,9 @@ const SPEC = textOf('../../format-spec/blob.md')
 
 test('the reference decoder reads what every profile writes, which is every codec', () => {
   const random = seeded(1)
+  const all = CODECS.flatMap(({ name, wide }) => (wide ? [name, `wide ${name}`] : [name]))
   const seen = new Set()
-  for (let round = 0; round < 100; round++) {
+  for (let round = 0; round < (seen.size < all.length ? 500 : 60); round++) {
     const numbers = round % 2 === 0 && randomIds(random)
     const ids = numbers ? numbers.map(BigInt) : randomBigIds(random)
     const set = numbers ? IdSet.from(numbers) : BigIdSet.from(ids)
@@ -26,7 +27,6 @@ test('the reference decoder reads what every profile writes, which is every code
       }
     }
   }
-  const all = CODECS.flatMap(({ name, wide }) => (wide ? [name, `wide ${name}`] : [name]))
   expect(seen).toEqual(new Set(all))
 })
 

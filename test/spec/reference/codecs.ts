@@ -1,5 +1,5 @@
 // "Codecs" in format-spec/blob.md.
-import { type Coder, eliasFano, golomb, interpolative, plain, vbyte } from './coders.js'
+import { type Coder, eliasFano, golomb, interpolative, plain, strides, vbyte } from './coders.js'
 import type { Input } from './numbers.js'
 import { must } from './rules.js'
 
@@ -79,4 +79,5 @@ export const CODECS = [
   { name: 'elias-fano-runs', decode: ofEdges(eliasFano), wide: false },
   { name: 'interpolative', decode: ofIds(interpolative), wide: true },
   { name: 'golomb-runs', decode: ofEdges(golomb), wide: false },
+  { name: 'strides', decode: ofIds(strides), wide: true },
 ]

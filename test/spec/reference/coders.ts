@@ -54,7 +54,8 @@ function partitionBody(input: Input, k: bigint, room: bigint) {
   return fieldOfKOnes(h).map((position, i) => ((position - BigInt(i)) << w) + lows[i])
 }
 
-export const interpolative: Coder = (input, count, first, last) => {
+/** Leaves the bit field open, for another list to follow. */
+const interpolate: Coder = (input, count, first, last) => {
   const values = []
   const read = (n: bigint, lower: bigint, upper: bigint) => {
     if (n === 0n) return
@@ -75,6 +76,11 @@ export const interpolative: Coder = (input, count, first, last) => {
     read(n - half - 1n, middle, upper)
   }
   read(count, first, last)
+  return values
+}
+
+export const interpolative: Coder = (input, n, lower, upper) => {
+  const values = interpolate(input, n, lower, upper)
   input.endField()
   return values
 }
@@ -90,5 +96,26 @@ export const golomb: Coder = (input, n, lower) => {
     values.push((values.at(-1) ?? lower) + 1n + rest + 2n ** (z + k) - 2n ** k)
   }
   input.endField()
+  return values
+}
+
+export const strides: Coder = (input, n, lower, upper) => {
+  const step = input.varint() + 1n
+  const jumps = input.varint()
+  must(jumps <= n, 'strides-jumps')
+  const total = upper - lower - step * (n + 1n - jumps)
+  must(jumps === 0n ? total === 0n : total >= jumps, 'strides-total')
+
+  const differences = Array<bigint>(Number(n) + 1).fill(step)
+  if (jumps > 0n) {
+    const numbers = interpolate(input, jumps, 0n, n + 2n)
+    const sums = [0n, ...interpolate(input, jumps - 1n, 0n, total), total]
+    numbers.forEach((number, i) => {
+      differences[Number(number) - 1] = sums[i + 1] - sums[i]
+    })
+    input.endField()
+  }
+  const values = []
+  for (let i = 0; i < n; i++) values.push((values.at(-1) ?? lower) + differences[i])
   return values
 }

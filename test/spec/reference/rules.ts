@@ -32,6 +32,8 @@ export const RULES = [
   'partition-offset',
   'partition-ones',
   'golomb-zeros',
+  'strides-jumps',
+  'strides-total',
 ] as const
 
 export type Rule = (typeof RULES)[number]
