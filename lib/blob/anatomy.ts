@@ -2,8 +2,9 @@
 // what the real readers have accepted.
 import { type Block, type Blocks, IMPLIED, wideId } from '../codecs/block.js'
 import { CODECS } from '../codecs/table.js'
-import { CHECKSUM_BYTES, HEADER_BYTES } from './blob.js'
+import { HEADER_BYTES } from './blob.js'
 import { ByteReader } from './bytes.js'
+import { CHECKSUM_BYTES } from './checksum.js'
 
 export interface Field {
   offset: number

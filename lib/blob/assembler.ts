@@ -34,8 +34,14 @@ let gathered = 0
 
 /** There is one assembly at a time; starting another abandons it. */
 export function startAssembly(): void {
-  blocks = []
+  blocks = NONE
   gathered = 0
+}
+
+/** Many results are empty or of one block, so the list starts only with its first entry. */
+function append(block: Block): void {
+  if (blocks === NONE) blocks = [block]
+  else blocks.push(block)
 }
 
 export function finishAssembly(): Blocks {
@@ -77,11 +83,11 @@ function cutBlocks(list: Address, count: number, leave: number): number {
     const window = windowAt(first)
     if (window === windowAt(last)) {
       kernels.narrow(first, size, SPARE)
-      blocks.push(draftOfValues(window, SPARE, size))
+      append(draftOfValues(window, SPARE, size))
     } else {
       kernels.copy(first, 8 * size, nextDraft())
       const block = new Block(window, lowAt(first), windowAt(last), lowAt(last), size)
-      blocks.push(addDraft(block, Form.Wide, size))
+      append(addDraft(block, Form.Wide, size))
     }
     done += size
   }
@@ -125,7 +131,7 @@ function gatherValues(window: number, list: Address, count: number): void {
 /** Adds a block as it is. */
 export function addWhole(block: Block): void {
   if (gathered > 0) cutGathered(0)
-  blocks.push(block)
+  append(block)
 }
 
 /** Adds a block's IDs to those being gathered. It is sparse. */

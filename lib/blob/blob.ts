@@ -2,12 +2,11 @@
 import type { Block, Blocks } from '../codecs/block.js'
 import { IdSetError } from '../errors.js'
 import { readBody, writeDirectory, writePayloads } from './body.js'
-import { ByteReader, ByteWriter } from './bytes.js'
-import { checksum } from './checksum.js'
+import { ByteWriter } from './bytes.js'
+import { CHECKSUM_BYTES, checksum, endsInChecksum } from './checksum.js'
 
 export const BLOB_VERSION = 1
 export const HEADER_BYTES = 1
-export const CHECKSUM_BYTES = 4
 export const MAX_BLOB_BYTES = 2 ** 31 - 1
 /** The upper half of the first byte. No UTF-8 text starts with it. */
 const MAGIC = 0xb0
@@ -51,8 +50,7 @@ export function checkHeader(bytes: Uint8Array): void {
 }
 
 export function checkChecksum(bytes: Uint8Array): void {
-  const end = bytes.length - CHECKSUM_BYTES
-  if (new ByteReader(bytes, end).u32() === checksum(bytes, 0, end)) return
+  if (endsInChecksum(bytes)) return
   throw new IdSetError('CORRUPT', 'The blob fails its checksum: it is damaged or cut short')
 }
 

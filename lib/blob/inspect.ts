@@ -7,9 +7,10 @@ import { IdSetError, type IdSetErrorCode } from '../errors.js'
 import { optionsOf } from '../options.js'
 import { checkBytes } from '../typed-arrays.js'
 import { type Field, labelFields, type PartitionInfo, partitionsOf } from './anatomy.js'
-import { CHECKSUM_BYTES, checkChecksum, checkHeader, HEADER_BYTES } from './blob.js'
+import { checkChecksum, checkHeader, HEADER_BYTES } from './blob.js'
 import { assignPayloads, readDirectory } from './body.js'
 import { ByteReader } from './bytes.js'
+import { CHECKSUM_BYTES } from './checksum.js'
 
 export interface InspectOptions {
   /** Also give partitions, what each codec would cost, and a label for every byte. */

@@ -22,7 +22,7 @@ export const enum Form {
 }
 
 export const BITMAP_BYTES = 8192
-/** The longest array or list of edges: past it, a bitmap is smaller. */
+/** Past this many values or edges, a bitmap is smaller. No array is over twice as long. */
 export const LONGEST_LIST = BITMAP_BYTES / 2
 
 /** The codec of a block that its bounds and count describe in full. */
@@ -121,12 +121,26 @@ export function solidBlock(window: number, firstLow: number, lastLow: number): B
 export function findBlock(blocks: Blocks, window: number, start = 0): number {
   let low = start
   let high = blocks.length
+  // Blocks never share a window, which bounds the index; where none is skipped, exactly.
+  const most = low < high ? low + window - blocks[low].lastWindow : low
+  if (most <= low) return low
+  if (most < high) {
+    if (blocks[most - 1].lastWindow < window) return most
+    high = most - 1
+  }
   while (low < high) {
     const middle = (low + high) >>> 1
     if (blocks[middle].lastWindow < window) low = middle + 1
     else high = middle
   }
   return low
+}
+
+/** The same, after the block at `index`. Most often it is the very next. */
+export function findLaterBlock(blocks: Blocks, window: number, index: number): number {
+  const next = index + 1
+  if (next === blocks.length || blocks[next].lastWindow >= window) return next
+  return findBlock(blocks, window, next + 1)
 }
 
 export function countIds(blocks: Blocks): number {

@@ -2,8 +2,9 @@
 // holes. Each function here pairs one of those with a coder.
 import { type Address, copyIn, heap16, kernels, reserve } from '../kernels/memory.js'
 import { AND_NOT } from '../kernels/operations.js'
+import { stagedAt } from '../kernels/staging.js'
 import { type Block, Form, LAST_LOW, LONGEST_LIST } from './block.js'
-import { type Codec, type CodecName, type Coder, LONGEST_PAYLOAD } from './codec.js'
+import { type Codec, type CodecName, type Coder, type List, LONGEST_PAYLOAD } from './codec.js'
 import { reserveList } from './forms.js'
 import {
   allocate,
@@ -17,15 +18,23 @@ import { holeList, innerEdges, innerIds } from './sample.js'
 const PAYLOAD = reserve(LONGEST_PAYLOAD)
 const DECODED = reserveList()
 
-function fetchPayload(block: Block): Address {
-  copyIn(block.bytes, block.offset, block.length, PAYLOAD)
-  return PAYLOAD + block.length
+/** Where the payload is in kernel memory, until the next is fetched. */
+function fetchPayload({ bytes, offset, length }: Block): Address {
+  const record = stagedAt(bytes)
+  if (record !== 0) return record + offset
+  copyIn(bytes, offset, length, PAYLOAD)
+  return PAYLOAD
+}
+
+function decodeList(block: Block, coder: Coder, list: List): number {
+  const from = fetchPayload(block)
+  return coder.decode(from, from + block.length, list)
 }
 
 function decodeWide(block: Block, coder: Coder): boolean {
   const { count } = block
   const all = allocate(block, Form.Wide, count)
-  if (!coder.decode(PAYLOAD, fetchPayload(block), innerIds(block, all))) return false
+  if (!decodeList(block, coder, innerIds(block, all))) return false
   kernels.storeId(all, block.firstWindow, block.firstLow)
   kernels.storeId(all + 8 * (count - 1), block.lastWindow, block.lastLow)
   return kernels.isAscendingWide(all, count) === 1 && install(block, Form.Wide, all, count)
@@ -33,8 +42,10 @@ function decodeWide(block: Block, coder: Coder): boolean {
 
 function decodeValues(block: Block, coder: Coder): boolean {
   const { count } = block
-  const all = count > LONGEST_LIST ? DECODED : allocate(block, Form.Array, count)
-  if (!coder.decode(PAYLOAD, fetchPayload(block), innerIds(block, all))) return false
+  // For a single use, making a bitmap costs more than it saves.
+  const longest = block.uses === 0 ? 2 * LONGEST_LIST : LONGEST_LIST
+  const all = count > longest ? DECODED : allocate(block, Form.Array, count)
+  if (!decodeList(block, coder, innerIds(block, all))) return false
   heap16[all >> 1] = block.firstLow
   heap16[(all >> 1) + count - 1] = block.lastLow
   if (!kernels.isAscending(all, count)) return false
@@ -67,8 +78,9 @@ export function edgeCodec(id: number, name: CodecName, coder: Coder): Codec {
       return next - out + coder.encode(sample.edges, next, sample.thorough)
     },
     decode(block) {
-      const end = fetchPayload(block)
-      const runs = kernels.leadingVarint(PAYLOAD, end) + 2
+      const from = fetchPayload(block)
+      const end = from + block.length
+      const runs = kernels.leadingVarint(from, end) + 2
       if (runs < 2 || runs > block.count || runs - 1 > block.holes) return false
       const inner = innerEdges(block, runs, DECODED)
       if (!coder.decode(kernels.afterVarint(), end, inner)) return false
@@ -96,7 +108,7 @@ export function complementCodec(id: number, name: CodecName, coder: Coder): Code
     encode: (sample, out) => coder.encode(sample.holes, out, sample.thorough),
     decode(block) {
       const holes = holeList(block, DECODED + 2)
-      if (!coder.decode(PAYLOAD, fetchPayload(block), holes)) return false
+      if (!decodeList(block, coder, holes)) return false
       const all = DECODED >> 1
       heap16[all] = block.firstLow
       heap16[all + holes.count + 1] = block.lastLow

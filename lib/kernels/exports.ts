@@ -31,6 +31,7 @@ export interface Kernels {
   combineRuns(op: number, a: Address, n: number, b: Address, m: number, out: Address): number
   countInRuns(runs: Address, edges: number): number
   countRunsOfArray(list: Address, count: number): number
+  countSharedRuns(a: Address, n: number, b: Address, m: number): number
   edgesOfBitmap(bitmap: Address, out: Address): void
   filterByRuns(list: Address, n: number, runs: Address, m: number, not: Bit, out: Address): number
   indexRuns(runs: Address, edges: number): number
@@ -43,12 +44,13 @@ export interface Kernels {
 
   combineWide(op: number, a: Address, n: number, b: Address, m: number, out: Address): number
   cutBlock(list: Address, count: number, dense: number, most: number): number
+  intersectWide(a: Address, n: number, b: Address, m: number, out: Address): number
   isAscendingWide(list: Address, count: number): Bit
   narrow(list: Address, count: number, out: Address): void
   shiftWide(list: Address, count: number, windows: number, low: number): void
   sortWide(list: Address, count: number, spare: Address): number
   storeId(at: Address, window: number, low: number): void
-  takeWindow(list: Address, count: number, out: Address): number
+  takeWindow(list: Address, count: number, window: number, out: Address): number
   wideBelow(list: Address, count: number, window: number, low: number): number
   wideThrough(list: Address, count: number, window: number): number
 

@@ -9,13 +9,14 @@ import type { Domain } from '../set/domain.js'
 import type { IdKind } from '../set/id-kind.js'
 import { concatenate } from '../set/many.js'
 import { clip, type Span, takeIds } from '../set/range.js'
+import { type Eventually, whenReady } from './eventually.js'
 import type { Expression } from './expression.js'
 import { Pace } from './pace.js'
 import { Leaf } from './plan/leaf.js'
 import type { PlanNode, PlanStep, Scope } from './plan/node.js'
 import { makePlan, type Plan } from './plan/planner.js'
 import { Scan } from './scan.js'
-import type { Catalog, Eventually } from './source.js'
+import type { Catalog } from './source.js'
 import { run, type Task } from './task.js'
 
 export interface CountOptions {
@@ -120,22 +121,11 @@ export function query<Id, Set>(
   expression: Expression,
   options?: QueryOptions<Id>,
 ): Eventually<Set> {
-  return run(querying(catalog, domain, expression, options))
-}
-
-function* querying<Id, Set>(
-  catalog: Catalog,
-  domain: Domain<Id, Set>,
-  expression: Expression,
-  options: QueryOptions<Id> | undefined,
-): Task<Set> {
   const page = pageOf(domain, options)
   const pace = new Pace(optionsOf(options).signal)
-  return domain.wrap(yield* collectPage(yield* makePlan(catalog, expression, pace), page, pace))
-}
-
-function* counting(catalog: Catalog, expression: Expression, pace: Pace): Task<number> {
-  return yield* countPlan(yield* makePlan(catalog, expression, pace), pace)
+  const plan = makePlan(catalog, expression, pace)
+  const ids = whenReady(plan, (ready) => run(collectPage(ready, page, pace)))
+  return whenReady(ids, domain.wrap)
 }
 
 export function count(
@@ -143,7 +133,8 @@ export function count(
   expression: Expression,
   options?: CountOptions,
 ): Eventually<number> {
-  return run(counting(catalog, expression, new Pace(optionsOf(options).signal)))
+  const pace = new Pace(optionsOf(options).signal)
+  return whenReady(makePlan(catalog, expression, pace), (plan) => run(countPlan(plan, pace)))
 }
 
 /** Runs the query and reports how. */
@@ -157,7 +148,7 @@ export async function explain<Id>(
   const pace = new Pace(optionsOf(options).signal)
   const { records, bytes } = catalog.reads
   const meter = { blocks: 0 }
-  const plan = await run(makePlan(catalog, expression, pace), meter)
+  const plan = await makePlan(catalog, expression, pace)
   const { size } = await run(collectPage(plan, page, pace), meter)
   return {
     plan: plan.root.describe(),

@@ -35,10 +35,14 @@ export class Query {
   /** @internal */
   constructor(term: Term) {
     let depth = 0
-    let leaves = 'operands' in term ? 0 : 1
-    for (const operand of 'operands' in term ? term.operands : []) {
-      if (operand instanceof Query) depth = Math.max(depth, operand.depth)
-      leaves += operand instanceof Query ? Math.max(1, operand.leaves) : 1
+    let leaves = 1
+    if (term.kind !== 'prefix' && term.kind !== 'range') {
+      leaves = term.operands.length
+      for (const operand of term.operands) {
+        if (!(operand instanceof Query)) continue
+        depth = Math.max(depth, operand.depth)
+        leaves += Math.max(0, operand.leaves - 1)
+      }
     }
     if (depth >= MAX_DEPTH) throw tooDeep()
     if (leaves > MAX_OPERANDS) throw tooManyOperands()
@@ -68,19 +72,24 @@ export function checkExpression(value: unknown): Expression {
 /** Operands may be given one by one or in arrays. */
 type Operands = readonly (Expression | readonly Expression[])[]
 
+type Associative = 'and' | 'or' | 'xor'
+
 /** An operand of the kind `flatten` is replaced by its own operands. */
-function listOperands(given: Operands, flatten?: Term['kind']): Expression[] {
+function addOperand(operands: Expression[], value: unknown, flatten?: Associative): void {
+  const operand = checkExpression(value)
+  if (operand instanceof Query && operand.term.kind === flatten) {
+    for (const inner of operand.term.operands) operands.push(inner)
+  } else operands.push(operand)
+  if (operands.length > MAX_OPERANDS) throw tooManyOperands()
+}
+
+function listOperands(given: Operands, flatten?: Associative): readonly Expression[] {
+  // A list of tags, the usual case, is the function's own and needs no copy.
+  if (given.every((item) => typeof item === 'string' && checkTag(item))) return given as string[]
   const operands: Expression[] = []
-  const add = (value: unknown): void => {
-    const operand = checkExpression(value)
-    if (operand instanceof Query && operand.term.kind === flatten && 'operands' in operand.term) {
-      for (const inner of operand.term.operands) operands.push(inner)
-    } else operands.push(operand)
-    if (operands.length > MAX_OPERANDS) throw tooManyOperands()
-  }
   for (const item of given) {
-    if (Array.isArray(item)) for (const value of item) add(value)
-    else add(item)
+    if (Array.isArray(item)) for (const value of item) addOperand(operands, value, flatten)
+    else addOperand(operands, item, flatten)
   }
   return operands
 }

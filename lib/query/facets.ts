@@ -36,7 +36,7 @@ export async function facets(
   const prefix = checkPrefix(optionsOf(options).prefix ?? '')
   const limit = checkLimit(optionsOf(options).limit)
   const pace = new Pace(optionsOf(options).signal)
-  const plan = await run(makePlan(catalog, expression, pace))
+  const plan = await makePlan(catalog, expression, pace)
   const matches = new Leaf(sourceOfSet(await run(collectPage(plan, WHOLE_RESULT, pace))))
   if (matches.size === 0 || limit === 0) return []
 

@@ -136,7 +136,7 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
   }
 
   *#evaluateNextStripe(): Task<BlockSet> {
-    this.#plan ??= yield* makePlan(this.#catalog, this.#expression, this.#pace)
+    this.#plan ??= yield* wait(makePlan(this.#catalog, this.#expression, this.#pace))
     this.#scan ??= new Scan(this.#plan, this.#pace, this.#window, this.#step, true)
     if (this.#pace.due()) yield this.#pace.pause()
     this.#scope = this.#scan.nextStripe()

@@ -1,6 +1,7 @@
 import type { BlockSet } from '../set/block-set.js'
+import type { Eventually } from './eventually.js'
 
-export type Eventually<T> = T | Promise<T>
+export type { Eventually }
 
 /**
  * One operand's IDs, cut into segments that can be fetched one by one. Segments are in ID order

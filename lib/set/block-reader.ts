@@ -1,7 +1,8 @@
-import { addBlock, addWide, BORROWED } from '../blob/assembler.js'
-import { Block, type Blocks, Form, findBlock, SPARSE_IDS } from '../codecs/block.js'
+import { addBlock, addWide } from '../blob/assembler.js'
+import { Block, type Blocks, findLaterBlock } from '../codecs/block.js'
 import { expand } from '../codecs/expand.js'
-import { type Address, kernels, lowAt, reserve, windowAt } from '../kernels/memory.js'
+import { type Address, kernels, windowAt } from '../kernels/memory.js'
+import { WindowSlice } from './slice.js'
 
 const NO_BLOCKS: Blocks = []
 const NO_BLOCK = new Block(0, 0, 0, 0, 0)
@@ -19,12 +20,7 @@ export class BlockReader {
   done = true
   private blocks = NO_BLOCKS
   private index = 0
-  private readonly slice = new Block(0, 0, 0, 0, 0).placed(
-    Form.Array,
-    reserve(2 * SPARSE_IDS),
-    0,
-    BORROWED,
-  )
+  private readonly slice = new WindowSlice()
 
   start(blocks: Blocks): void {
     this.blocks = blocks
@@ -52,10 +48,7 @@ export class BlockReader {
 
   /** Moves to the first later block that ends in `window` or after it. */
   skipTo(window: number): void {
-    const { blocks } = this
-    const next = this.index + 1
-    const isNear = next === blocks.length || blocks[next].lastWindow >= window
-    this.moveTo(isNear ? next : findBlock(blocks, window, next + 1))
+    this.moveTo(findLaterBlock(this.blocks, window, this.index))
   }
 
   /** Adds the rest of the current block to the assembly, and moves on. */
@@ -84,23 +77,15 @@ export class BlockReader {
     else this.window = windowAt(this.rest())
   }
 
-  /** Moves past the next window's IDs and returns them as a block, valid until the next call. */
-  takeWindow(): Block {
-    const { slice } = this
-    const count = kernels.takeWindow(this.rest(), this.block.count - this.used, slice.at)
-    slice.firstWindow = slice.lastWindow = this.window
-    slice.firstLow = lowAt(slice.at)
-    slice.lastLow = lowAt(slice.at + 2 * count - 2)
-    slice.count = slice.units = count
-    this.advance(count)
-    return slice
-  }
-
-  /** Moves past the next window, whatever kind of block it is in, and returns its IDs. */
+  /** Moves past the next window, in any kind of block. Its IDs are valid until the next call. */
   nextWindow(): Block {
-    const { block } = this
-    if (block.isWide) return this.takeWindow()
-    this.nextBlock()
-    return block
+    const { block, slice } = this
+    if (!block.isWide) {
+      this.nextBlock()
+      return block
+    }
+    slice.takeFrom(block, this.window, this.used)
+    this.advance(slice.block.count)
+    return slice.block
   }
 }

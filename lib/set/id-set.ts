@@ -55,20 +55,20 @@ export class IdSet extends SortedSet<number, IdSet> {
 
   /** The IDs in all of one or more sets. */
   static intersection(sets: Iterable<IdSet>): IdSet {
-    return NUMBERS.wrap(intersectAll(checkSome(operandsOf(sets, IdSet))))
+    return NUMBERS.wrap(intersectAll(checkSome(operandsOf(sets, NUMBERS))))
   }
 
   static intersectionSize(sets: Iterable<IdSet>): number {
-    return countSharedByAll(checkSome(operandsOf(sets, IdSet)))
+    return countSharedByAll(checkSome(operandsOf(sets, NUMBERS)))
   }
 
   static union(sets: Iterable<IdSet>): IdSet {
-    return NUMBERS.wrap(uniteAll(operandsOf(sets, IdSet)))
+    return NUMBERS.wrap(uniteAll(operandsOf(sets, NUMBERS)))
   }
 
   /** The IDs in at least `count` of the sets. */
   static atLeast(count: number, sets: Iterable<IdSet>): IdSet {
-    return NUMBERS.wrap(inAtLeast(checkThreshold(count), operandsOf(sets, IdSet)))
+    return NUMBERS.wrap(inAtLeast(checkThreshold(count), operandsOf(sets, NUMBERS)))
   }
 
   /** Throws if an ID is above 2^32−1. */
@@ -132,20 +132,20 @@ export class BigIdSet extends SortedSet<bigint, BigIdSet> {
 
   /** The IDs in all of one or more sets. */
   static intersection(sets: Iterable<BigIdSet>): BigIdSet {
-    return BIGINTS.wrap(intersectAll(checkSome(operandsOf(sets, BigIdSet))))
+    return BIGINTS.wrap(intersectAll(checkSome(operandsOf(sets, BIGINTS))))
   }
 
   static intersectionSize(sets: Iterable<BigIdSet>): number {
-    return countSharedByAll(checkSome(operandsOf(sets, BigIdSet)))
+    return countSharedByAll(checkSome(operandsOf(sets, BIGINTS)))
   }
 
   static union(sets: Iterable<BigIdSet>): BigIdSet {
-    return BIGINTS.wrap(uniteAll(operandsOf(sets, BigIdSet)))
+    return BIGINTS.wrap(uniteAll(operandsOf(sets, BIGINTS)))
   }
 
   /** The IDs in at least `count` of the sets. */
   static atLeast(count: number, sets: Iterable<BigIdSet>): BigIdSet {
-    return BIGINTS.wrap(inAtLeast(checkThreshold(count), operandsOf(sets, BigIdSet)))
+    return BIGINTS.wrap(inAtLeast(checkThreshold(count), operandsOf(sets, BIGINTS)))
   }
 
   toBigUint64Array(): BigUint64Array {

@@ -3,6 +3,7 @@ import { type Block, Form } from '../codecs/block.js'
 import { expand } from '../codecs/expand.js'
 import { reserveList } from '../codecs/forms.js'
 import { type Address, heap8, kernels, lowAt, windowAt } from '../kernels/memory.js'
+import { bitmapOf } from './twins.js'
 
 const LISTED = reserveList()
 
@@ -17,8 +18,9 @@ export function blockHas(block: Block, window: number, low: number): boolean {
     return lowAt(place) === low && windowAt(place) === window
   }
   if (low < block.firstLow || low > block.lastLow) return false
-  const { form, at, units } = expand(block)
-  if (form === Form.Bitmap) return ((heap8[at + (low >> 3)] >> (low & 7)) & 1) === 1
+  const bitmap = bitmapOf(expand(block))
+  if (bitmap !== 0) return ((heap8[bitmap + (low >> 3)] >> (low & 7)) & 1) === 1
+  const { form, at, units } = block
   if (form === Form.Array) return kernels.arrayHas(at, units, low) === 1
   return (kernels.countBelow(at, units, low + 1) & 1) === 1
 }

@@ -30,14 +30,11 @@ export function readSet(bytes: Uint8Array | ArrayBuffer): BlockSet {
   return new BlockSet(readBlob(view.slice()))
 }
 
-export function operandsOf<Set>(sets: Iterable<Set>, kind: { prototype: object }): BlockSet[] {
+export function operandsOf<Id, Set>(sets: Iterable<Set>, domain: Domain<Id, Set>): BlockSet[] {
   const list = Array.isArray(sets) ? sets : [...checkIterable(sets, 'sets')]
-  return list.map((set) => {
-    const contents = SortedSet.contentsOf(set)
-    if (contents && Object.getPrototypeOf(set) === kind.prototype) return contents
-    const { name } = kind.prototype.constructor
-    throw new IdSetError('INVALID_ARGUMENT', `Expected only ${name}s, but got ${describe(set)}`)
-  })
+  const operands = new Array<BlockSet>(list.length)
+  for (let i = 0; i < list.length; i++) operands[i] = SortedSet.operand(list[i], domain)
+  return operands
 }
 
 export function checkSome(sets: BlockSet[]): BlockSet[] {

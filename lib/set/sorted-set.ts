@@ -10,7 +10,7 @@ import { countShared, intersect, subtract, toggle, unite } from './algebra.js'
 import { BlockSet } from './block-set.js'
 import { Cursor, type CursorOptions } from './cursor.js'
 import type { Domain } from './domain.js'
-import { BIGINT_IDS, spanOf } from './id-kind.js'
+import { BIGINT_IDS, type IdKind, spanOf } from './id-kind.js'
 import { IdIterator } from './iterator.js'
 import { clip, rangeOf, takeIds } from './range.js'
 import { shift } from './shift.js'
@@ -40,6 +40,18 @@ function checkLength(size: number, limit: number): number {
   )
 }
 
+function nameOf<Id>(kind: IdKind<Id>): string {
+  return kind.type === 'bigint' ? 'BigIdSet' : 'IdSet'
+}
+
+function notASet<Id>(value: unknown, kind: IdKind<Id>): IdSetError {
+  const name = nameOf(kind)
+  return new IdSetError(
+    'INVALID_ARGUMENT',
+    `Expected ${name} operands, but got ${describe(value)}; ${name}.from() makes one`,
+  )
+}
+
 /** What IdSet and BigIdSet share: an immutable set of IDs, in ascending order. */
 export abstract class SortedSet<Id extends number | bigint, Self extends SortedSet<Id, Self>>
   implements Iterable<Id>
@@ -62,13 +74,14 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
     return value instanceof SortedSet ? value.#ids : undefined
   }
 
+  /** @internal The contents of a set of this kind of ID. */
+  static operand<Id, Set>(value: unknown, domain: Domain<Id, Set>): BlockSet {
+    if (value instanceof SortedSet && value.domain === domain) return value.#ids
+    throw notASet(value, domain)
+  }
+
   #operand(other: Self): BlockSet {
-    if (other instanceof SortedSet && other.domain === this.domain) return other.#ids
-    const name = this.constructor.name
-    throw new IdSetError(
-      'INVALID_ARGUMENT',
-      `Expected another ${name}, but got ${describe(other)}; ${name}.from() makes one`,
-    )
+    return SortedSet.operand(other, this.domain)
   }
 
   get size(): number {
@@ -268,8 +281,7 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
   toString(): string {
     const shown = this.slice(0, IDS_SHOWN).toArray().map(describe)
     if (this.size > IDS_SHOWN) shown.push(`… ${this.size - IDS_SHOWN} more`)
-    const name = this.domain.type === 'bigint' ? 'BigIdSet' : 'IdSet'
-    return `${name}(${this.size}) {${shown.length > 0 ? ` ${shown.join(', ')} ` : ''}}`
+    return `${nameOf(this.domain)}(${this.size}) {${shown.length > 0 ? ` ${shown.join(', ')} ` : ''}}`
   }
 
   /** @internal */

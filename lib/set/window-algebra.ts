@@ -114,8 +114,7 @@ export function countWindow(a: Block, b: Block): number {
   if (first === 0 && leads(a, b)) return countArray(a, b, second)
   if (second === 0 && leads(b, a)) return countArray(b, a, first)
   if (a.form === Form.Runs && b.form === Form.Runs && (first === 0 || second === 0)) {
-    const edges = kernels.combineRuns(AND, a.at, a.units, b.at, b.units, SPARE_LIST)
-    return kernels.countInRuns(SPARE_LIST, edges)
+    return kernels.countSharedRuns(a.at, a.units, b.at, b.units)
   }
   return kernels.countSharedBits(
     first || asBitmap(a, SPARE_LIST),

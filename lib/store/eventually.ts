@@ -1,13 +1,1 @@
-import type { Eventually } from '../query/source.js'
-
-/** Like `then`, but with no promise and no delay when the value is at hand. */
-export function whenReady<T, U>(
-  value: Eventually<T>,
-  next: (value: T) => Eventually<U>,
-): Eventually<U> {
-  return value instanceof Promise ? value.then(next) : next(value)
-}
-
-export function allReady<T>(values: Eventually<T>[]): Eventually<T[]> {
-  return values.some((value) => value instanceof Promise) ? Promise.all(values) : (values as T[])
-}
+export { allReady, whenReady } from '../query/eventually.js'

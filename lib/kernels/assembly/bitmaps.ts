@@ -201,8 +201,9 @@ export function previousBit(bitmap: i32, to: i32): i32 {
   return 8 * at + 63 - i32(clz(word))
 }
 
+/** Writes the positions of the byte's ones, plus `base`; returns the address after them. */
 // @inline
-function listByte(byte: i32, base: v128, out: i32): i32 {
+export function listByte(byte: i32, base: v128, out: i32): i32 {
   v128.store(out, i16x8.add(v128.load(byte * VECTOR, ONES_AT), base))
   return out + 2 * popcnt(byte)
 }

@@ -1,6 +1,6 @@
 // Partitioned Elias-Fano. A partition's body holds `count` offsets below `room`, as nothing (none
 // or all of them are there), as plain bits, or as Elias-Fano: whichever the two numbers make smallest.
-import { listBits } from './bitmaps'
+import { listByte } from './bitmaps'
 import {
   bytesFor,
   floorLog2,
@@ -16,7 +16,7 @@ import {
   upperBound,
   writeVarint,
 } from './stream'
-import { PACKED_BYTES, PACKED_LIFT, VECTOR, WIDEST_PACKED, ZEROS_BEFORE } from './tables'
+import { PACKED_BYTES, PACKED_LIFT, VECTOR, WIDEST_PACKED } from './tables'
 
 const ALL_ONES = -2
 const PLAIN_BITS = -1
@@ -98,30 +98,41 @@ function hasOnes(field: i32, bits: i32, count: i32): bool {
   return i32(popcnt(readBits(field, at, bits - at))) === count && isPaddedWithZeros(field, bits)
 }
 
-/** For each one bit, the zeros before it: the high part of each offset, eight bits at a time. */
-function listHighs(highs: i32, bytes: i32, out: i32): void {
-  let zeros = 0
-  for (const end = highs + bytes; highs < end; highs++) {
-    const byte = i32(load<u8>(highs))
-    v128.store(out, i16x8.add(v128.load(byte * VECTOR, ZEROS_BEFORE), i16x8.splat(i16(zeros))))
-    const ones = popcnt(byte)
-    out += 2 * ones
-    zeros += 8 - ones
+/** The position of each one bit. Those of up to three bytes after the field come along. */
+function listPositions(field: i32, bytes: i32, out: i32): void {
+  const eight = i16x8.splat(8)
+  let base = i16x8.splat(0)
+  for (const end = field + bytes; field < end; field += 4) {
+    out = listByte(load<u8>(field), base, out)
+    base = i16x8.add(base, eight)
+    out = listByte(load<u8>(field, 1), base, out)
+    base = i16x8.add(base, eight)
+    out = listByte(load<u8>(field, 2), base, out)
+    base = i16x8.add(base, eight)
+    out = listByte(load<u8>(field, 3), base, out)
+    base = i16x8.add(base, eight)
   }
 }
 
-/** Turns high parts into values. Eight low parts fill `width` whole bytes, so each step is alike. */
-function joinLows(lows: i32, count: i32, width: i32, base: i32, out: i32): void {
+/**
+ * Turns positions into values: position less index is the high part. Eight low parts fill `width`
+ * whole bytes, so each step is alike. Plain bits are the case of `stride` 0.
+ */
+function joinLows(lows: i32, count: i32, width: i32, stride: i32, base: i32, out: i32): void {
   const bytes = v128.load(width * VECTOR, PACKED_BYTES)
   const lift = v128.load(width * VECTOR, PACKED_LIFT)
-  const bases = i16x8.splat(i16(base))
+  const scale = i16x8.splat(i16(i32(1) << width))
+  const perIndex = i16x8.splat(i16(stride << width))
+  const perStep = i16x8.shl(perIndex, 3)
+  let bases = i16x8.sub(i16x8.splat(i16(base)), i16x8.mul(i16x8(0, 1, 2, 3, 4, 5, 6, 7), perIndex))
   for (const end = out + 2 * count; out < end; out += VECTOR, lows += width) {
     const low = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(lows), bytes), lift), 16 - width)
-    v128.store(out, i16x8.add(v128.or(i16x8.shl(v128.load(out), width), low), bases))
+    v128.store(out, i16x8.add(i16x8.add(i16x8.mul(v128.load(out), scale), bases), low))
+    bases = i16x8.sub(bases, perStep)
   }
 }
 
-/** The scalar way, for wide values and wide low parts. Plain bits are the case of `stride` 0. */
+/** The scalar way, for wide values and wide low parts. */
 function listOnes<T>(
   ones: i32,
   lows: i32,
@@ -155,12 +166,12 @@ function readBody<T>(from: i32, end: i32, count: i32, base: u64, room: u64, out:
   const after = ones + bytesFor(bits)
   if (after > end || !isPaddedWithZeros(from, count * width)) return FAILED
   if (!hasOnes(ones, bits, count)) return FAILED
+  const stride = i32(layout !== PLAIN_BITS)
   if (sizeof<T>() > 2 || width > WIDEST_PACKED) {
-    listOnes<T>(ones, from, count, width, i32(layout !== PLAIN_BITS), base, out)
+    listOnes<T>(ones, from, count, width, stride, base, out)
   } else {
-    if (layout === PLAIN_BITS) listBits(ones, 0, count, out)
-    else listHighs(ones, bytesFor(bits), out)
-    joinLows(from, count, width, i32(base), out)
+    listPositions(ones, bytesFor(bits), out)
+    joinLows(from, count, width, stride, i32(base), out)
   }
   return after
 }

@@ -21,6 +21,7 @@ export {
   combineRuns,
   countInRuns,
   countRunsOfArray,
+  countSharedRuns,
   edgesOfBitmap,
   filterByRuns,
   indexRuns,
@@ -34,6 +35,7 @@ export * from './sort'
 export {
   combineWide,
   cutBlock,
+  intersectWide,
   isAscendingWide,
   narrow,
   shiftWide,

@@ -78,6 +78,24 @@ export function filterByRuns(
   return (next - out) >> 1
 }
 
+/** Finds where each run of the shorter list starts in the longer, and adds up what it overlaps. */
+export function countSharedRuns(a: i32, aEdges: i32, b: i32, bEdges: i32): i32 {
+  if (aEdges > bEdges) return countSharedRuns(b, bEdges, a, aEdges)
+  const aEnd = a + 2 * aEdges
+  const bEnd = b + 2 * bEdges
+  let count = 0
+  for (let group = b; a < aEnd; a += 4) {
+    const start = valueAt(a)
+    const end = runEnd(a, aEnd)
+    group = groupOf(group, bEnd, start)
+    let run = b + ((placeIn(group, bEnd, start) - b) & ~3)
+    for (; run < bEnd && valueAt(run) < end; run += 4) {
+      count += min(end, runEnd(run, bEnd)) - max(start, valueAt(run))
+    }
+  }
+  return count
+}
+
 export function countInRuns(runs: i32, edges: i32): i32 {
   const end = runs + 2 * edges
   let sums = i32x4.splat(0)

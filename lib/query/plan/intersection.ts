@@ -4,6 +4,7 @@ import { bySize } from '../../set/many.js'
 import { countMerged, merge } from '../../set/merge.js'
 import type { Step } from '../../set/stripes.js'
 import type { Task } from '../task.js'
+import { Leaf } from './leaf.js'
 import { nearer, type PlanNode, type PlanStep, type Scope } from './node.js'
 
 /** From this many operands on, one stripe can take long enough to need a pause. */
@@ -45,27 +46,33 @@ export class Intersection implements PlanNode {
     return reach
   }
 
-  /** What the operands before `end` leave. */
-  private *narrow(scope: Scope, among: Blocks | undefined, end: number): Task<Blocks> {
-    let blocks = among ?? (yield* this.operands[0].evaluate(scope))
-    for (let i = among ? 0 : 1; i < end && blocks.length > 0; i++) {
-      const other = yield* this.operands[i].evaluate(scope, blocks)
-      blocks = merge(i < this.required ? AND : AND_NOT, blocks, other)
+  /** If `counts`, the last operand only counts what it would leave. */
+  private *narrow(scope: Scope, among: Blocks | undefined, counts: boolean): Task<Blocks | number> {
+    const { operands, required } = this
+    let blocks = among
+    for (let i = 0; i < operands.length && blocks?.length !== 0; i++) {
+      const node = operands[i]
+      // A leaf, the usual operand, is spared the cost of a task of its own.
+      const loading = node instanceof Leaf ? node.load(scope, blocks) : undefined
+      if (loading) yield loading
+      const other =
+        node instanceof Leaf ? node.loadedFor(scope, blocks) : yield* node.evaluate(scope, blocks)
+      if (!blocks) blocks = other
+      else if (counts && i === operands.length - 1) {
+        const shared = countMerged(blocks, other)
+        return i < required ? shared : countIds(blocks) - shared
+      } else blocks = merge(i < required ? AND : AND_NOT, blocks, other)
       if (i >= MANY_OPERANDS && scope.pace.due()) yield scope.pace.pause()
     }
-    return blocks
+    return counts ? 0 : (blocks as Blocks)
   }
 
   evaluate(scope: Scope, among?: Blocks): Task<Blocks> {
-    return this.narrow(scope, among, this.operands.length)
+    return this.narrow(scope, among, false) as Task<Blocks>
   }
 
-  *count(scope: Scope): Task<number> {
-    const last = this.operands.length - 1
-    const blocks = yield* this.narrow(scope, undefined, last)
-    if (blocks.length === 0) return 0
-    const shared = countMerged(blocks, yield* this.operands[last].evaluate(scope, blocks))
-    return last < this.required ? shared : countIds(blocks) - shared
+  count(scope: Scope): Task<number> {
+    return this.narrow(scope, undefined, true) as Task<number>
   }
 
   describe(): PlanStep {

@@ -111,10 +111,15 @@ export class Leaf implements PlanNode {
     return blocks
   }
 
+  /** What `evaluate` gives, once `load` is done. */
+  loadedFor(scope: Scope, among?: Blocks): Blocks {
+    return among ? this.loaded() : cutWindows(this.loaded(), scope.first, scope.last)
+  }
+
   *evaluate(scope: Scope, among?: Blocks): Task<Blocks> {
     const loading = this.load(scope, among)
     if (loading) yield loading
-    return among ? this.loaded() : cutWindows(this.loaded(), scope.first, scope.last)
+    return this.loadedFor(scope, among)
   }
 
   describe(): PlanStep {

@@ -3,10 +3,10 @@
 import { IdSetError } from '../../errors.js'
 import { BlockSet } from '../../set/block-set.js'
 import { SortedSet } from '../../set/sorted-set.js'
+import { type Eventually, whenReady } from '../eventually.js'
 import { checkExpression, type Expression, Query } from '../expression.js'
 import type { Pace } from '../pace.js'
 import type { Catalog, ListedTag, Source } from '../source.js'
-import { type Task, wait } from '../task.js'
 import { Parity, Threshold, Union } from './fold.js'
 import { Intersection } from './intersection.js'
 import { Leaf, sourceOfSet } from './leaf.js'
@@ -130,25 +130,27 @@ class Planner {
   }
 }
 
-function* openMany(catalog: Catalog, tags: readonly string[], pace: Pace): Task<Source[]> {
-  const sources: Source[] = []
-  for (let from = 0; from < tags.length; from += TAGS_AT_A_TIME) {
-    sources.push(...(yield* wait(catalog.open(tags.slice(from, from + TAGS_AT_A_TIME)))))
-    if (pace.due()) yield pace.pause()
-  }
-  return sources
-}
-
-export function* makePlan(catalog: Catalog, expression: Expression, pace: Pace): Task<Plan> {
-  const tags: string[] = []
-  const prefixes: string[] = []
-  findNames(checkExpression(expression), tags, prefixes)
-  const sources = yield* tags.length > TAGS_AT_A_TIME
-    ? openMany(catalog, tags, pace)
-    : wait(catalog.open(tags))
-  const listings = prefixes.length > 0 ? yield* wait(listAll(catalog, prefixes, pace)) : undefined
-  const planner = new Planner(sources, listings)
+function planOf(expression: Expression, planner: Planner): Plan {
   const { node, negated } = planner.build(expression)
   if (negated) throw misplacedNot()
   return { root: node, leaves: planner.leaves }
+}
+
+async function openMany(catalog: Catalog, tags: string[], prefixes: string[], pace: Pace) {
+  const sources: Source[] = []
+  for (let from = 0; from < tags.length; from += TAGS_AT_A_TIME) {
+    sources.push(...(await catalog.open(tags.slice(from, from + TAGS_AT_A_TIME))))
+    if (pace.due()) await pace.pause()
+  }
+  return new Planner(sources, await listAll(catalog, prefixes, pace))
+}
+
+export function makePlan(catalog: Catalog, expression: Expression, pace: Pace): Eventually<Plan> {
+  const tags: string[] = []
+  const prefixes: string[] = []
+  findNames(checkExpression(expression), tags, prefixes)
+  if (tags.length > TAGS_AT_A_TIME || prefixes.length > 0) {
+    return openMany(catalog, tags, prefixes, pace).then((planner) => planOf(expression, planner))
+  }
+  return whenReady(catalog.open(tags), (sources) => planOf(expression, new Planner(sources)))
 }

@@ -1,4 +1,4 @@
-import { checksum } from '../../blob/checksum.js'
+import { checksum, endsInChecksum } from '../../blob/checksum.js'
 import { readU32, writeU32 } from './fields.js'
 
 /** Every record ends in a checksum of the rest, seeded from its key. */
@@ -17,10 +17,7 @@ export function sealed(payload: Uint8Array, seed: number): Uint8Array {
   return seal(record, seed)
 }
 
-export function isIntact(record: Uint8Array, seed: number): boolean {
-  const end = record.length - SEAL_BYTES
-  return end >= 0 && checksum(record, 0, end, seed) === readU32(record, end)
-}
+export const isIntact = endsInChecksum
 
 export const sealOf = (record: Uint8Array) => readU32(record, record.length - SEAL_BYTES)
 

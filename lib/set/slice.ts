@@ -1,0 +1,26 @@
+import { BORROWED } from '../blob/assembler.js'
+import { Block, Form, SPARSE_IDS } from '../codecs/block.js'
+import { expand } from '../codecs/expand.js'
+import { kernels, lowAt, reserve, windowAt } from '../kernels/memory.js'
+
+/** One window of a wide block, as a block. It reserves kernel memory, so make it once. */
+export class WindowSlice {
+  /** Valid until the next window is taken. */
+  readonly block = new Block(0, 0, 0, 0, 0).placed(Form.Array, reserve(2 * SPARSE_IDS), 0, BORROWED)
+
+  /**
+   * Returns the wide block's first window from `window` on, which must exist. Only if that is
+   * `window` itself does it take the IDs. `passed` of them are known to lie before it.
+   */
+  takeFrom(wide: Block, window: number, passed = 0): number {
+    const { block } = this
+    const rest = expand(wide).at + 8 * passed
+    const count = kernels.takeWindow(rest, wide.count - passed, window, block.at)
+    if (count < 0) return windowAt(rest + 8 * ~count)
+    block.firstWindow = block.lastWindow = window
+    block.firstLow = lowAt(block.at)
+    block.lastLow = lowAt(block.at + 2 * count - 2)
+    block.count = block.units = count
+    return window
+  }
+}
