@@ -1,10 +1,10 @@
-import { ByteWriter } from '../blob/bytes.js'
-import { BITMAP_BYTES, type Block, type Blocks, WINDOW_IDS, wideId } from '../codecs/block.js'
-import { expand } from '../codecs/expand.js'
-import { asArray, asBitmap, countRuns, reserveList, writeEdges } from '../codecs/forms.js'
-import { IdSetError } from '../errors.js'
-import { heap8, lowAt } from '../kernels/memory.js'
-import { BlockReader } from '../set/block-reader.js'
+import { ByteWriter } from '../../blob/bytes.js'
+import { BITMAP_BYTES, type Block, type Blocks, WINDOW_IDS, wideId } from '../../codecs/block.js'
+import { expand } from '../../codecs/expand.js'
+import { asArray, asBitmap, countRuns, reserveList, writeEdges } from '../../codecs/forms.js'
+import { IdSetError } from '../../errors.js'
+import { heap8, lowAt } from '../../kernels/memory.js'
+import { BlockReader } from '../block-reader.js'
 import {
   BUCKET_WINDOWS,
   COOKIE_WITH_RUNS,
@@ -13,7 +13,7 @@ import {
   isWideFormat,
   LARGEST_ARRAY,
   type RoaringOptions,
-} from './roaring-format.js'
+} from './format.js'
 
 const SPARE = reserveList()
 const reader = new BlockReader()

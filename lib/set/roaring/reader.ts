@@ -1,11 +1,17 @@
-import { addBitmap, addRuns, addValues, finishAssembly, startAssembly } from '../blob/assembler.js'
-import { ByteReader } from '../blob/bytes.js'
-import { keep, mark, nextDraft } from '../blob/workspace.js'
-import { BITMAP_BYTES, type Blocks, LAST_LOW, WINDOW_IDS } from '../codecs/block.js'
-import { reserveList } from '../codecs/forms.js'
-import { IdSetError } from '../errors.js'
-import { heap8, heap16, kernels } from '../kernels/memory.js'
-import { checkBytes } from '../typed-arrays.js'
+import {
+  addBitmap,
+  addRuns,
+  addValues,
+  finishAssembly,
+  startAssembly,
+} from '../../blob/assembler.js'
+import { ByteReader } from '../../blob/bytes.js'
+import { keep, mark, nextDraft } from '../../blob/workspace.js'
+import { BITMAP_BYTES, type Blocks, LAST_LOW, WINDOW_IDS } from '../../codecs/block.js'
+import { reserveList } from '../../codecs/forms.js'
+import { IdSetError } from '../../errors.js'
+import { heap8, heap16, kernels } from '../../kernels/memory.js'
+import { checkBytes } from '../../typed-arrays.js'
 import {
   BUCKET_WINDOWS,
   COOKIE_WITH_RUNS,
@@ -14,7 +20,7 @@ import {
   isWideFormat,
   LARGEST_ARRAY,
   type RoaringOptions,
-} from './roaring-format.js'
+} from './format.js'
 
 const LIST = reserveList()
 

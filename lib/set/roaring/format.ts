@@ -1,7 +1,7 @@
 // Facts of the portable Roaring format (github.com/RoaringBitmap/RoaringFormatSpec).
 
-import { describe, IdSetError } from '../errors.js'
-import { optionsOf } from '../options.js'
+import { describe, IdSetError } from '../../errors.js'
+import { optionsOf } from '../../options.js'
 
 export interface RoaringOptions {
   /** 32, the default, or 64 for the format's extension to 64-bit IDs. */
