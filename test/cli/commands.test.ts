@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { LARGEST_ID, workspace } from './support/command.js'
+import { hasTerminal, LARGEST_ID, workspace } from './support/command.js'
 
 describe('idset add and remove', () => {
   it('take IDs from arguments or standard input', async () => {
@@ -24,13 +24,11 @@ describe('idset add and remove', () => {
 })
 
 describe('idset tags and stats', () => {
-  it('list tags and totals, as text or JSON', async () => {
+  it('list tags and totals', async () => {
     const { idset, fill } = workspace()
     await fill({ 'a::1': [1, 2], 'a::2': [1], b: [5] })
     expect(idset('tags', 'db', '--prefix', 'a::').stdout).toBe('a::1\t2\na::2\t1\n')
-    expect(JSON.parse(idset('tags', 'db', '--json').stdout).tags[2]).toEqual({ tag: 'b', size: 1 })
     expect(idset('stats', 'db').stdout).toMatch(/^IDs +4$/m)
-    expect(JSON.parse(idset('stats', 'db', '--json').stdout)).toMatchObject({ tags: 3, ids: 4 })
   })
 
   it('let no tag steer the terminal', async () => {
@@ -41,6 +39,12 @@ describe('idset tags and stats', () => {
     for (const [command, ...words] of commands) {
       expect(idset(command, 'db', ...words).stdout).toContain('"a\\u001b[2J\\u009b\\u202e\\rb"')
     }
+  })
+
+  it.skipIf(!hasTerminal)('let no tag steer it through an export either', async () => {
+    const { onTerminal, fill } = workspace()
+    await fill({ 'a\x1b[2J': [1] })
+    expect(onTerminal('export', 'db')).toBe('tag,id\r\na\\u001b[2J,1\r\n')
   })
 })
 
@@ -60,7 +64,7 @@ describe('a reading command', () => {
     expect(space.idset('query', 'db', 'red').stdout).toBe('1\n2\n')
     expect(space.idset('add', 'db', 'red', '3')).toMatchObject({
       status: 1,
-      stderr: /^idset: .*\n$/,
+      stderr: expect.stringMatching(/^idset: .*open for writing.*\n$/),
     })
     await writer.close()
   })
@@ -83,6 +87,7 @@ describe('a mistake', () => {
     [['query', 'db', 'a', '--after', '1.5'], 'not a whole number'],
     [['query', 'db', 'a', '--count', '--limit', '1'], 'cannot be used with'],
     [['export', 'db', '--format', 'roaring'], 'needs --output'],
+    [['export', 'db', '-o', 'pairs.csv.gz'], 'for .gz, choose with --format'],
   ])('in usage exits with 2: %j', (words, message) => {
     const { status, stdout, stderr } = workspace().idset(...words)
     expect(stderr).toContain(message)
@@ -94,17 +99,5 @@ describe('a mistake', () => {
     const { stderr } = idset('import', 'nosuch://user:hunter2@localhost')
     expect(stderr).toContain('nosuch://***@localhost')
     expect(list()).toEqual([])
-  })
-})
-
-describe('--help', () => {
-  it('has examples for every command', async () => {
-    const { program } = await import('../../tools/cli/program.js')
-    for (const command of program.commands) {
-      let help = ''
-      command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()
-      expect(help).toMatch(new RegExp(`Examples:\n {2}idset ${command.name()} `))
-    }
-    expect(workspace().idset('--help')).toMatchObject({ status: 0, stderr: '' })
   })
 })

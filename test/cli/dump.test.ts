@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { RoaringBitmap32 } from 'roaring-wasm'
 import { describe, expect, it } from 'vitest'
 import { IdSet } from '../../lib/index.js'
-import { LARGEST_ID, sequence, workspace } from './support/command.js'
+import { ENV, LARGEST_ID, sequence, workspace } from './support/command.js'
 import { damageRecord, largeSet } from './support/damage.js'
 
 const MIXED = [...sequence(20_000, 2), ...sequence(300, 97, 70_000), ...sequence(500, 1, 140_000)]
@@ -13,7 +13,7 @@ describe('idset dump of a blob', () => {
     const { status, stdout } = workspace({ blob: BLOB }).idset('dump', 'blob')
     expect(stdout).toMatch(/version +1\n +count +20,800\n +bounds +0\.\.140499\n/)
     expect(stdout).toMatch(/0 +0\.\.39998 +20,000 +50\.0% +bitmap +[\d,]+\n +beat: .*array 39996/s)
-    expect(stdout).toMatch(/1 +70000\.\.99003 +300 +1\.0% +elias-fano .* partition/s)
+    expect(stdout).toMatch(/1 +70000\.\.99003 +300 +1\.0% +vbyte +298\n +beat: .*elias-fano \d/s)
     expect(stdout).toMatch(/2 +140000\.\.140499 +500 +100\.0% +implied +0\n/)
     expect(status).toBe(0)
   })
@@ -64,7 +64,7 @@ describe('idset dump of a store', () => {
     await store.add('large', [LARGEST_ID])
     await store.close()
     expect(idset('dump', 'db', 'large').stdout).toMatch(
-      /pending: \+18446744073709551615\n.*segment 1:/s,
+      /pending: \+18446744073709551615\n.* partitions?: .*segment 1:/s,
     )
     expect(JSON.parse(idset('dump', 'db', 'large', '--json').stdout)).toMatchObject({
       count: 120_001,
@@ -102,6 +102,7 @@ describe('the demo', () => {
   it('imports, queries and dumps its own data', () => {
     const output = execFileSync(process.execPath, ['tools/demo.mjs'], {
       encoding: 'utf8',
+      env: ENV,
       stdio: 'pipe',
     })
     expect(output).toMatch(/--count\n[1-9]\d*\n.*blob on-sale\.idset.*bitmap.*elias-fano/s)

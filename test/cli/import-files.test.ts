@@ -6,7 +6,7 @@ import { RoaringBitmap32 } from 'roaring-wasm'
 import { describe, expect, it } from 'vitest'
 import { BigIdSet, IdSet } from '../../lib/index.js'
 import { DATA_FOLDER, hasData, loadDataset } from '../support/datasets.js'
-import { LARGEST_ID, sequence, workspace } from './support/command.js'
+import { hasTerminal, LARGEST_ID, sequence, workspace } from './support/command.js'
 
 const words = (...values: number[]) => new Uint8Array(new Uint32Array(values).buffer)
 
@@ -78,6 +78,13 @@ describe('idset import', () => {
     expect(await space.contents()).toEqual({ red: [1, 5], b: [1, 4] })
   })
 
+  it.skipIf(!hasTerminal)('draws a bar on a terminal, and erases it for the summary', () => {
+    const screen = workspace({ 'in.csv': 'red,1\n' }).onTerminal('import', 'db', 'in.csv')
+    const [before, after] = screen.split('\x1b[2K')
+    expect(before).toMatch(/[█░]{30} +\d+% {2}reading/)
+    expect(after).toMatch(/^[^█░]*Imported 1 pair in 1 tag[^\n]*\n$/)
+  })
+
   it('stops at Ctrl-C and leaves the store sound', async () => {
     const space = workspace()
     await space.fill({ red: [1] })
@@ -85,7 +92,7 @@ describe('idset import', () => {
     child.stdin.write(`Title\ntag,id\n${'red,2\n'.repeat(20_000)}`)
     await once(child.stderr, 'data')
     child.kill('SIGINT')
-    expect((await once(child, 'exit'))[0]).toBe(130)
+    expect(await once(child, 'exit')).toEqual([null, 'SIGINT'])
     expect(space.idset('check', 'db').status).toBe(0)
     expect(await space.contents()).toEqual({ red: [1] })
   })

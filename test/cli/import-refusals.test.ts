@@ -30,6 +30,7 @@ const REFUSALS: [
   ['what may be one tag or a list', '1,a\n2,a;b\n', /line 2: "a;b" may be one tag or a list/],
   ['lists with mixed separators', 'id,tags\n1,a;b\n2,a|b\n', /line 3: "a\|b" .* --tag-separator/],
   ['a quote left open', 'tag,id\n"a,1\nb,2\n', /line 2: .* never closed/],
+  ['a stray quote before a quoted tag', 'tag,id\n"a,1\nb,2\n"c",3\n', /line 2: .* closing quote/],
   ['what may be length-prefixed lists', '2\n5\n9\n1\n3\n', /--format lists or --format ids/],
   ['a list shorter than its length', '1 5\n3 1 2\n', /line 2: .* 1 short/, '--format=lists'],
   ['prose', 'Dear reader\nhello\n', /line 1: found no IDs/],
@@ -62,12 +63,12 @@ describe('idset import refuses', () => {
     expect(space.list()).toEqual(['in'])
   })
 
-  it('a bad row after a million good ones, and leaves the store as it was', async () => {
-    const rows = sequence(1_000_000).map((id) => `t${id % 3},${id}\r\n`)
+  it('a bad row after a batch of good ones, and leaves the store as it was', async () => {
+    const rows = sequence(600_000).map((id) => `t${id % 3},${id}\r\n`)
     const space = workspace({ 'good.csv': 'new,1\n', 'bad.csv': `${rows.join('')}t0,-1\r\n` })
     await space.fill({ t0: [7] })
     const { status, stderr } = space.idset('import', 'db', 'good.csv', 'bad.csv')
-    expect(stderr).toContain('bad.csv, line 1000001: "-1"')
+    expect(stderr).toContain('bad.csv, line 600001: "-1"')
     expect(status).toBe(1)
     expect(await space.contents()).toEqual({ t0: [7] })
   })

@@ -33,6 +33,11 @@ describe('a table of pairs', () => {
     ['Windows-1252', windows1252(CLEAN)],
     ['semicolons and decimal commas', 'red;1,0\nred;2,00\ncafé €;2,0\n'],
     ['a sep= line', `sep=|\n${CLEAN.replaceAll(',', '|')}`],
+    ['a sep= line and no header', 'sep=,\nred,1\nred,2\ncafé €,2\n'],
+    [
+      'a column of row numbers, as R and pandas write',
+      '"","tag","id"\n"1","red",1\n"2","red",2\n"3","café €",2\n',
+    ],
     ['mixed line ends and blank rows', 'tag,id\r\n\r\nred,1\r  \nred,2\n,\r\ncafé €,2'],
     ['a title and export details', `Stock report\nRows,3\n\n${CLEAN}`],
     ['a title with no header', 'Stock report,\nred,1\nred,2\ncafé €,2\n'],

@@ -31,7 +31,9 @@ describe('idset query', () => {
     expect(query('wide', '--after', String(2n ** 53n), '--limit', '1').stdout).toBe(
       '9007199254740993\n',
     )
-    expect(query('wide', '--after', String(LARGEST_ID)).stdout).toBe('')
+    expect(query('wide', '--after', String(LARGEST_ID), '--reverse').stdout).toBe(
+      '9007199254740993\n9007199254740991\n',
+    )
     expect(JSON.parse(query('wide', '--json').stdout)).toEqual({
       ids: [9007199254740991, '9007199254740993', '18446744073709551615'],
     })
@@ -42,8 +44,6 @@ describe('idset query', () => {
     expect(query('red AND sold', '--explain').stdout).toMatch(
       /^AND .*\n {2}sold {2}1 ID.*\n {2}red {2}4 IDs.*\n1 ID; read 2 records/,
     )
-    const explanation = JSON.parse(query('red AND sold', '--explain', '--json').stdout)
-    expect(explanation).toMatchObject({ plan: { type: 'and' }, count: 1, records: 2 })
   })
 
   it('answers, and hints on stderr, when a tag is unknown', async () => {

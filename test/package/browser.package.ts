@@ -9,19 +9,25 @@ it('stores, reloads and queries sets in IndexedDB, bundled by Vite with no plugi
 
   const warnings: string[] = []
   const customLogger = { ...createLogger('silent'), warn: (text: string) => warnings.push(text) }
-  const settings = { root: folder, configFile: false, customLogger } as const
+  const settings = { root: folder, configFile: false, customLogger, logLevel: 'warn' } as const
   await build(settings)
   const server = await preview({ ...settings, preview: { host: '127.0.0.1', port: 0 } })
   onTestFinished(() => server.close())
 
   const { page, errors } = await openPage()
-  for (const isFirstVisit of [true, false]) {
+  for (const visits of [1, 2]) {
     await page.goto(String(server.resolvedUrls?.local[0]))
     await expect
       .poll(async () => errors[0] ?? page.textContent('output'), { timeout: 30_000 })
       .not.toBe('')
     expect({ errors, warnings }).toEqual({ errors: [], warnings: [] })
     const result = JSON.parse(String(await page.textContent('output')))
-    expect(result).toEqual({ isFirstVisit, count: 99_999, page: [0, 12, 18], isSound: true })
+    expect(result).toEqual({
+      isFirstVisit: visits === 1,
+      visits,
+      count: 99_999,
+      page: [0, 12, 18],
+      isSound: true,
+    })
   }
 })

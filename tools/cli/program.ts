@@ -88,10 +88,16 @@ command(
   ],
 )
   .addOption(
-    new Option('--count', 'print only how many match').conflicts(['limit', 'after', 'explain']),
+    new Option('--count', 'print only how many match').conflicts([
+      'limit',
+      'after',
+      'reverse',
+      'explain',
+    ]),
   )
   .option('--limit <n>', 'stop after this many IDs', countArgument)
   .option('--after <id>', 'start after this ID', idArgument)
+  .option('--reverse', 'go from the largest ID down')
   .option('--explain', 'print the plan and what it read, in place of the IDs')
   .addOption(json())
 
@@ -148,7 +154,7 @@ command(
   ],
 )
   .addOption(
-    new Option('--format <name>', "by default from the output's extension, or else csv").choices([
+    new Option('--format <name>', "csv, unless the output's extension names another").choices([
       'csv',
       'jsonl',
       'roaring',

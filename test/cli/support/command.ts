@@ -8,6 +8,12 @@ import { openStore } from '../../../lib/index.js'
 /** The built command, as users run it. `npm test` builds it first. */
 export const MAIN = resolve('dist/tools/cli/main.cjs')
 
+/** Extra certificates would be read at every start, and take longer than most commands. */
+export const ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined }
+
+export const hasTerminal =
+  process.platform === 'linux' && spawnSync('script', ['--version']).status === 0
+
 export type Files = Record<string, string | Uint8Array>
 export type Contents = Record<string, readonly (number | bigint)[]>
 
@@ -23,7 +29,7 @@ export function workspace(files: Files = {}) {
   for (const [name, content] of Object.entries(files)) write(name, content)
 
   const pipe = (input: string | Uint8Array, ...words: string[]) => {
-    const options = { cwd: folder, input, encoding: 'utf8', maxBuffer: 1 << 28 } as const
+    const options = { cwd: folder, env: ENV, input, encoding: 'utf8', maxBuffer: 1 << 28 } as const
     const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...words], options)
     return { status, stdout, stderr }
   }
@@ -36,9 +42,17 @@ export function workspace(files: Files = {}) {
     pipe,
     open,
     idset: (...words: string[]) => pipe('', ...words),
-    start: (...words: string[]) => spawn(process.execPath, [MAIN, ...words], { cwd: folder }),
+    start: (...words: string[]) =>
+      spawn(process.execPath, [MAIN, ...words], { cwd: folder, env: ENV }),
     read: (name: string) => readFileSync(path(name)),
     list: (name = '.') => readdirSync(path(name)).sort(),
+
+    /** What a terminal is sent, by both streams. Needs `hasTerminal`. */
+    onTerminal(...words: string[]): string {
+      const line = [process.execPath, MAIN, ...words].map((word) => `'${word}'`).join(' ')
+      const options = { cwd: folder, env: ENV, encoding: 'utf8' } as const
+      return spawnSync('script', ['-qec', `stty cols 80; ${line}`, '/dev/null'], options).stdout
+    },
 
     /** Makes a store through the library. */
     async fill(contents: Contents, name = 'db') {

@@ -1,1 +1,3 @@
+require('level-idset/lists')
+require('level-idset/redis')
 require('./job.cjs')(require('level-idset'), 'require.db').then(console.log)

@@ -1,4 +1,6 @@
 import { and, type BigIdSet, type IdSet, openStore } from 'level-idset'
+import 'level-idset/lists'
+import 'level-idset/redis'
 
 const store = await openStore('typed.db')
 await store.add('red', [3, 17, 42])

@@ -19,4 +19,10 @@ const result = {
   isSound: (await store.check()).ok,
 }
 await store.close()
+
+// A name alone stands for an IndexedDB database, as it does for a folder in Node.
+const named = await openStore('visits')
+await named.add('visits', [await named.count('visits')])
+result.visits = await named.count('visits')
+await named.close()
 document.querySelector('output').textContent = JSON.stringify(result)

@@ -1,11 +1,13 @@
 import { readFileSync, statSync } from 'node:fs'
 import { checkBlobLength } from '../../../lib/blob/blob.js'
+import { describe } from '../../../lib/errors.js'
 import { Pace } from '../../../lib/query/pace.js'
 import { describeTag, describeTags } from '../../../lib/store/care/describe.js'
+import { isDamage } from '../../../lib/store/failures.js'
 import { hexText } from '../dump/hex.js'
 import { setJson, storeJson } from '../dump/json.js'
-import { pageText } from '../dump/page.js'
-import { type PageTag, pageTag } from '../dump/page-data.js'
+import { embed, pageText } from '../dump/page.js'
+import { pageTag } from '../dump/page-data.js'
 import { allProblems, reportBlob, reportTag, type SetReport } from '../dump/report.js'
 import { Summary } from '../dump/summary.js'
 import { setText, storeText } from '../dump/text.js'
@@ -45,7 +47,9 @@ async function dumpSet(report: SetReport, kind: 'tag' | 'blob', options: Options
   if (allProblems(report).length > 0) process.exitCode = EXIT.failure
   if (options.html !== undefined) {
     const summary = new Summary()
-    return writePage(options.html, report.name, summary, [pageTag(report, summary.add(report))])
+    return writePage(options.html, report.name, summary, [
+      embed(pageTag(report, summary.add(report))),
+    ])
   }
   if (options.json) return stdout.lines([setJson(report, kind)])
   await stdout.lines((options.hex ? hexText : setText)(report, kind))
@@ -54,31 +58,35 @@ async function dumpSet(report: SetReport, kind: 'tag' | 'blob', options: Options
 async function dumpStore(name: string, store: WideStore, options: Options): Promise<void> {
   const { html, json } = options
   const summary = new Summary()
-  const pageTags: PageTag[] = []
+  const pageTags: string[] = []
   const progress = new Progress()
   const pace = new Pace(signal)
   try {
     for await (const description of describeTags(store)) {
       const report = await reportTag(store, description, html !== undefined)
       const tagSummary = summary.add(report)
-      if (html !== undefined) pageTags.push(pageTag(report, tagSummary))
-      if (tagSummary.problems.length > 0) process.exitCode = EXIT.failure
+      if (html !== undefined) pageTags.push(embed(pageTag(report, tagSummary)))
       if (pace.due()) {
         progress.update(`read ${counted(summary.tags.length, 'tag')}`)
         await pace.pause()
       }
     }
+  } catch (error) {
+    if (!isDamage(error)) throw error
+    const last = summary.tags.at(-1)?.tag
+    const place = last === undefined ? '' : ` after ${describe(last)}`
+    summary.problems.push(`no tag${place} could be listed: ${error.message}`)
   } finally {
     progress.stop()
   }
+  if (summary.isDamaged) process.exitCode = EXIT.failure
   if (html !== undefined) return writePage(html, name, summary, pageTags)
   if (json) return stdout.pieces(storeJson(summary))
-  const stats = process.exitCode ? undefined : await store.stats()
+  const stats = summary.isDamaged ? undefined : await store.stats()
   await stdout.lines(storeText(name, stats, summary))
 }
 
-async function writePage(path: string, name: string, summary: Summary, tags: PageTag[]) {
+async function writePage(path: string, name: string, summary: Summary, tags: string[]) {
   await replaceFile(path, pageText(name, summary, tags))
-  const damaged = summary.tags.filter(({ problems }) => problems.length > 0).length
-  tell(`Wrote ${path}${damaged > 0 ? `; it marks damage in ${counted(damaged, 'set')}` : ''}`)
+  tell(`Wrote ${path}${summary.isDamaged ? '; it marks the damage that was found' : ''}`)
 }

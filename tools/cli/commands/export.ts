@@ -14,6 +14,9 @@ import { noSuchTag } from '../unknown-tags.js'
 type Format = 'csv' | 'jsonl' | 'roaring' | 'blob'
 
 const FORMAT_BY_EXTENSION: Record<string, Format | undefined> = {
+  '': 'csv',
+  '.csv': 'csv',
+  '.txt': 'csv',
   '.jsonl': 'jsonl',
   '.ndjson': 'jsonl',
   '.roaring': 'roaring',
@@ -25,8 +28,14 @@ export function run(
   tags: string[],
   { output, ...options }: { format?: Format; output?: string; json?: boolean },
 ): Promise<void> {
-  const implied = FORMAT_BY_EXTENSION[extname(output ?? '').toLowerCase()]
-  const format = options.format ?? (options.json ? 'jsonl' : (implied ?? 'csv'))
+  const extension = extname(output ?? '').toLowerCase()
+  const implied = FORMAT_BY_EXTENSION[extension]
+  const format = options.format ?? (options.json ? 'jsonl' : implied)
+  if (format === undefined) {
+    throw usageFailure(
+      `export writes .csv, .jsonl, .roaring and .idset; for ${extension}, choose with --format`,
+    )
+  }
   const isText = format === 'csv' || format === 'jsonl'
   const path = output === '-' ? undefined : output
   if (!isText && path === undefined) throw usageFailure(`--format ${format} needs --output`)

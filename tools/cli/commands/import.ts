@@ -32,6 +32,7 @@ export async function run(
   }
 
   async function load(store: WideStore) {
+    draw()
     const timer = setInterval(draw, 100)
     try {
       return await store.load(pairs(), {

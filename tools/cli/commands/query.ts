@@ -17,6 +17,7 @@ interface Options {
   readonly count?: boolean
   readonly limit?: number
   readonly after?: bigint
+  readonly reverse?: boolean
   readonly explain?: boolean
   readonly json?: boolean
 }
@@ -25,7 +26,8 @@ const MOST_HINTS = 5
 
 export function run(where: string, text: string, options: Options): Promise<void> {
   const expression = parseQuery(text)
-  const page = { limit: options.limit, after: options.after, signal }
+  const { limit, after, reverse } = options
+  const page = { limit, after, reverse, signal }
   return withStore(where, 'read', async (store) => {
     if (options.count) {
       const count = await store.count(expression, { signal })
@@ -34,11 +36,12 @@ export function run(where: string, text: string, options: Options): Promise<void
       const explanation = await store.explain(expression, page)
       await stdout.lines(options.json ? [toJson(explanation)] : explanationText(explanation))
     } else {
-      const ids = await store.query(expression, page)
+      const matches = await store.query(expression, page)
+      const ids = reverse ? matches.reversed() : matches
       await stdout.pieces(
         options.json
           ? concat(['{"ids":['], joinIds(ids, ',', idToJson), [']}\n'])
-          : concat(joinIds(ids, '\n'), ids.size > 0 ? ['\n'] : []),
+          : concat(joinIds(ids, '\n'), matches.size > 0 ? ['\n'] : []),
       )
     }
     await stdout.flush()

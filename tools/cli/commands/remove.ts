@@ -16,9 +16,10 @@ export async function run(
   const ids = options.all ? undefined : await listedIds(words, tag)
   await withStore(where, 'write', async (store) => {
     if (ids === undefined) {
-      // Not read first, so that a damaged tag can be deleted too.
+      // A tag too damaged to count can still be deleted.
+      const size = await store.count(tag).catch(() => undefined)
       await store.delete(tag)
-      return tell(`The tag ${showTag(tag)} now has no IDs`)
+      return tell(size === 0 ? `note: ${await noSuchTag(store, tag)}` : `Deleted ${showTag(tag)}`)
     }
     const before = await store.count(tag)
     if (before === 0) return tell(`note: ${await noSuchTag(store, tag)}`)

@@ -1,3 +1,4 @@
+import { errorCode, Failure } from '../failure.js'
 import { readBytes } from '../input/bytes.js'
 import { oneFile } from '../input/files.js'
 import { signal } from '../interrupt.js'
@@ -16,6 +17,11 @@ export async function run(where: string, path: string, options: { merge?: boolea
       onProgress: ({ phase, fraction }) =>
         progress.update(phase, phase === 'writing' ? fraction : undefined),
     }),
-  ).finally(() => progress.stop())
+  )
+    .catch((error) => {
+      if (errorCode(error) !== 'INVALID_ARGUMENT' || options.merge) throw error
+      throw new Failure(`${where} already holds tags; name a new store, or add to it with --merge`)
+    })
+    .finally(() => progress.stop())
   tell(`Restored ${counted(pairs, 'ID')} in ${counted(tags, 'tag')}`)
 }

@@ -7,7 +7,7 @@ const BYTES_PER_LINE = 16
 export function* hexText(report: SetReport, kind: 'tag' | 'blob') {
   yield* report.problems.map(damageMark)
   for (const [index, segment] of report.segments.entries()) {
-    if (kind === 'tag') yield `${index > 0 ? '\n' : ''}${segmentHeading(segment, index)}`
+    if (kind === 'tag') yield `${index > 0 ? '\n' : ''}${segmentHeading(report, index)}`
     yield* segmentHex(segment)
   }
 }

@@ -2,8 +2,8 @@ import { toJson } from '../output/json.js'
 import { allProblems, blocksOf, otherSizes, type SetReport } from './report.js'
 import type { Summary } from './summary.js'
 
-export function* storeJson({ totals, codecs, tags }: Summary) {
-  yield `${toJson({ ...totals, codecs }).slice(0, -1)},"tags":[`
+export function* storeJson({ totals, codecs, problems, tags }: Summary) {
+  yield `${toJson({ ...totals, codecs, problems }).slice(0, -1)},"tags":[`
   for (const [index, tag] of tags.entries()) yield (index > 0 ? ',' : '') + toJson(tag)
   yield ']}\n'
 }
@@ -26,6 +26,7 @@ export function setJson(report: SetReport, kind: 'tag' | 'blob'): string {
     max: ids?.max,
     bytes,
     ...otherSizes(report),
+    inline: kind === 'tag' ? report.isInline : undefined,
     pending,
     segments,
     problems: allProblems(report),

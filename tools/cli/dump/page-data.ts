@@ -1,3 +1,4 @@
+import type { CodecName } from '../../../lib/codecs/codec.js'
 import { CODECS } from '../../../lib/codecs/table.js'
 import type { BigIdSet } from '../../../lib/set/id-set.js'
 import { blocksOf, type SetReport } from './report.js'
@@ -34,7 +35,8 @@ export type PageTag = [
 export interface PageData {
   readonly totals: Summary['totals']
   readonly codecs: readonly CodecShare[]
-  readonly codecNames: readonly string[]
+  readonly problems: readonly string[]
+  readonly codecNames: readonly CodecName[]
   /** A range is cut into this many steps, or one per ID if that is fewer. */
   readonly mostSteps: number
   readonly tags: readonly PageTag[]
@@ -42,7 +44,7 @@ export interface PageData {
 
 const MOST_STEPS = 256
 const RIVALS_SHOWN = 4
-const codecNames: string[] = CODECS.map(({ name }) => name)
+const codecNames = CODECS.map(({ name }) => name)
 
 export const pageSettings = { codecNames, mostSteps: MOST_STEPS }
 

@@ -29,8 +29,9 @@ th button:focus-visible, td button:focus-visible { outline: auto }
 th[aria-sort=ascending] button::after { content: " ↑" }
 th[aria-sort=descending] button::after { content: " ↓" }
 td, h2 { overflow: hidden; text-overflow: ellipsis; white-space: pre }
-td canvas { display: block; width: 100%; height: 14px; background: #8881 }
+td canvas { display: block; width: 100%; height: 20px; background: #8881 }
 tbody tr { cursor: pointer }
 tbody tr:hover, tr[aria-current] { background: var(--faint) }
+@media (max-width: 720px) { tr > :nth-child(n + 4) { display: none } th:first-child { width: 50% } }
 @media (max-height: 600px) { #view { position: relative } }
 `

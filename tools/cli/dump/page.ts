@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto'
 import { escapeControls, escapeHtml } from '../output/escape.js'
-import { toJson } from '../output/json.js'
-import { type PageTag, pageSettings } from './page-data.js'
+import { pageSettings } from './page-data.js'
 import { STYLE } from './page-style.js'
 import type { Summary } from './summary.js'
 
@@ -11,10 +10,10 @@ const TAGS_PER_PIECE = 1000
 declare const PAGE_SCRIPT: string
 
 /** Inside a script element, only "<" could end the element or start a comment. */
-const embed = (value: unknown) => toJson(value).replaceAll('<', '\\u003c')
+export const embed = (value: unknown) => JSON.stringify(value).replaceAll('<', '\\u003c')
 
-/** One page that needs no network. Tags reach it only as JSON, and the screen only as text. */
-export async function* pageText(name: string, summary: Summary, tags: readonly PageTag[]) {
+/** One page that needs no network. `tags` are embedded PageTags, and it shows them only as text. */
+export async function* pageText(name: string, summary: Summary, tags: readonly string[]) {
   const script = PAGE_SCRIPT
   const hash = createHash('sha256').update(script).digest('base64')
   const title = escapeHtml(escapeControls(name))
@@ -40,15 +39,15 @@ export async function* pageText(name: string, summary: Summary, tags: readonly P
 </section>
 <header><input id="search" type="search" placeholder="Search tags" aria-label="Search tags"><span id="matches"></span></header>
 <table>
-  <thead><tr>${columns.map((column) => `<th><button>${column}</button></th>`).join('')}<th>Blocks across all IDs</th></tr></thead>
+  <thead><tr>${columns.map((column) => `<th><button>${column}</button></th>`).join('')}<th>Density</th></tr></thead>
   <tbody id="rows"></tbody>
 </table>
 <button id="more">Show more</button>
 <script id="data" type="application/json">`
-  const { totals, codecs } = summary
-  yield `${embed({ ...pageSettings, totals, codecs }).slice(0, -1)},"tags":[`
+  const { totals, codecs, problems } = summary
+  yield `${embed({ ...pageSettings, totals, codecs, problems }).slice(0, -1)},"tags":[`
   for (let start = 0; start < tags.length; start += TAGS_PER_PIECE) {
-    yield (start > 0 ? ',' : '') + embed(tags.slice(start, start + TAGS_PER_PIECE)).slice(1, -1)
+    yield (start > 0 ? ',' : '') + tags.slice(start, start + TAGS_PER_PIECE).join()
   }
   yield `]}</script>\n<script type="module">${script}</script>\n</html>\n`
 }

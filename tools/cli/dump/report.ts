@@ -1,7 +1,7 @@
 import { type BlobInfo, type BlockInfo, inspect } from '../../../lib/blob/inspect.js'
-import { IdSetError } from '../../../lib/errors.js'
 import { BigIdSet } from '../../../lib/set/id-set.js'
 import type { TagDescription } from '../../../lib/store/care/describe.js'
+import { isDamage } from '../../../lib/store/failures.js'
 import { toRoaring } from '../export/roaring.js'
 import type { Id } from '../id-text.js'
 import type { WideStore } from '../store.js'
@@ -24,6 +24,8 @@ export interface SetReport {
   readonly bytes: number
   /** Undefined if damage hides some of them. */
   readonly ids: BigIdSet | undefined
+  /** Whether these are a small tag's IDs, which its head holds in place of segments. */
+  readonly isInline: boolean
   readonly pending: TagDescription['pending']
   readonly segments: readonly Segment[]
   /** Damage outside the segments. */
@@ -54,7 +56,7 @@ export function reportBlob(name: string, blob: Uint8Array): SetReport {
   const problems = info.problems.map((problem) => problem.message)
   const ids = problems.length === 0 ? BigIdSet.fromBytes(blob) : undefined
   const segments = [{ first, last, count, bytes, content: { blob, info }, problems }]
-  return { name, count, bytes, ids, pending: [], segments, problems: [] }
+  return { name, count, bytes, ids, isInline: false, pending: [], segments, problems: [] }
 }
 
 /** `detail` adds costs, partitions and byte labels. */
@@ -71,17 +73,28 @@ export async function reportTag(
     return { first, last, count, bytes, content, problems }
   })
   const { tag, size = 0, headBytes, directoryBytes, layout, pending } = description
-  const partBytes = layout === 'inline' ? 0 : segments.reduce((sum, { bytes }) => sum + bytes, 0)
+  const isInline = layout === 'inline'
+  const partBytes = isInline ? 0 : segments.reduce((sum, { bytes }) => sum + bytes, 0)
   const bytes = headBytes + directoryBytes + partBytes
   const problems = description.problems.filter(
     (problem) => !segments.some((segment) => segment.problems.includes(problem)),
   )
-  const report = { name: tag, count: size, bytes, ids: undefined, pending, segments, problems }
+  const report = {
+    name: tag,
+    count: size,
+    bytes,
+    ids: undefined,
+    isInline,
+    pending,
+    segments,
+    problems,
+  }
   if (allProblems(report).length > 0) return report
   try {
-    return { ...report, ids: await store.get(tag) }
+    const whole = isInline && pending.length === 0 ? description.segments[0]?.blob : undefined
+    return { ...report, ids: whole ? BigIdSet.fromBytes(whole) : await store.get(tag) }
   } catch (error) {
-    if (!(error instanceof IdSetError) || error.code !== 'CORRUPT') throw error
+    if (!isDamage(error)) throw error
     return { ...report, problems: [error.message] }
   }
 }

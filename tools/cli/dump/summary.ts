@@ -23,6 +23,8 @@ export interface CodecShare {
 export class Summary {
   readonly totals = { count: 0, bytes: 0, roaringBytes: 0, rawBytes: 0 }
   readonly tags: TagSummary[] = []
+  /** Damage that belongs to no one tag. */
+  readonly problems: string[] = []
   readonly #codecs = new Map<CodecName, CodecShare>()
 
   add(report: SetReport): TagSummary {
@@ -48,6 +50,10 @@ export class Summary {
     }
     this.tags.push(tag)
     return tag
+  }
+
+  get isDamaged(): boolean {
+    return this.problems.length > 0 || this.tags.some(({ problems }) => problems.length > 0)
   }
 
   /** Those with the most bytes first. */

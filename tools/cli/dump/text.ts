@@ -1,4 +1,5 @@
 import type { BlockInfo } from '../../../lib/blob/inspect.js'
+import type { CodecName } from '../../../lib/codecs/codec.js'
 import type { StoreStats } from '../../../lib/store/types.js'
 import { escapeControls, showTag } from '../output/escape.js'
 import { indent, type Row, table } from '../output/table.js'
@@ -11,9 +12,11 @@ const LINE_WIDTH = 96
 
 export const damageMark = (problem: string) => `!! DAMAGED: ${escapeControls(problem)}`
 
-export function segmentHeading({ first, last, count, bytes }: Segment, index: number): string {
+export function segmentHeading({ segments, isInline }: SetReport, index: number): string {
+  const { first, last, count, bytes } = segments[index]
+  const name = isInline ? 'in the head' : `segment ${index}`
   const range = first === undefined ? '' : `${first}..${last}, `
-  return `segment ${index}: ${range}${counted(count, 'ID')}, ${counted(bytes, 'byte')}`
+  return `${name}: ${range}${counted(count, 'ID')}, ${counted(bytes, 'byte')}`
 }
 
 export function* storeText(name: string, stats: StoreStats | undefined, summary: Summary) {
@@ -32,7 +35,8 @@ export function* storeText(name: string, stats: StoreStats | undefined, summary:
     ]),
   )
   yield ''
-  yield* indent(sizeTable(totals.count, totals, !tags.some(({ problems }) => problems.length)))
+  yield* indent(sizeTable(totals.count, totals, !summary.isDamaged))
+  yield* summary.problems.map(damageMark)
   if (tags.length === 0) return
 
   const payload = codecs.reduce((sum, { bytes }) => sum + bytes, 0)
@@ -73,7 +77,7 @@ export function* setText(report: SetReport, kind: 'tag' | 'blob') {
   const version = segments.find(({ content }) => content)?.content?.info.version
   const [min, max] = ids ? [ids.min, ids.max] : [segments[0]?.first, segments.at(-1)?.last]
   const tagRows = [
-    ['segments', grouped(segments.length)],
+    ['segments', grouped(report.isInline ? 0 : segments.length)],
     ['pending changes', grouped(pending.length)],
   ]
   yield `${kind} ${showTag(report.name)}`
@@ -94,7 +98,7 @@ export function* setText(report: SetReport, kind: 'tag' | 'blob') {
   }
   for (const [index, segment] of segments.entries()) {
     yield ''
-    if (kind === 'tag') yield segmentHeading(segment, index)
+    if (kind === 'tag') yield segmentHeading(report, index)
     yield* segmentText(segment)
   }
 }
@@ -139,8 +143,8 @@ function* segmentText(segment: Segment) {
 }
 
 /** The other codecs that could hold a block and their bytes, the smallest first. */
-export function rivalsOf({ codec, costs = {} }: BlockInfo): [codec: string, bytes: number][] {
-  return Object.entries(costs)
+export function rivalsOf({ codec, costs = {} }: BlockInfo): [codec: CodecName, bytes: number][] {
+  return (Object.entries(costs) as [CodecName, number][])
     .filter(([name]) => name !== codec)
     .sort((a, b) => a[1] - b[1])
 }

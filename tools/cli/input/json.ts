@@ -45,8 +45,18 @@ class JsonShapes {
   }
 
   readRoot(root: JsonNode): void {
-    if (this.#openShape?.root !== root) this.#openShape = { root, read: this.#readerFor(root) }
+    if (this.#openShape?.root !== root) {
+      if (this.#mayYetBeRecord(root)) return
+      this.#openShape = { root, read: this.#readerFor(root) }
+    }
     this.#openShape.read.call(this, root)
+  }
+
+  /** {"ids": [1, 2, … is the tag "ids" of a map, unless a field with a tag is still to come. */
+  #mayYetBeRecord(root: JsonNode): boolean {
+    if (root.kind !== 'object' || !root.isOpen) return false
+    const { id, tag } = this.#findFields(root)
+    return id.length > 0 && tag.length === 0 && !holdsRecords(root.children[id[0]])
   }
 
   #readerFor(root: JsonNode): (node: JsonNode) => void {

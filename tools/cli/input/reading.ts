@@ -113,5 +113,6 @@ export class Reading {
 function hiddenDifference(tag: string): string | undefined {
   if (/^[ -~]*$/.test(tag)) return undefined
   if (tag.normalize() !== tag) return 'an accent stored as a separate character'
+  if (/\p{Cc}/u.test(tag)) return 'a control character'
   return /[\u00a0\u202f]/.test(tag) ? 'a no-break space' : undefined
 }

@@ -14,18 +14,25 @@ const LONGEST_LINE = 1 << 26
 const LONGEST_OPEN_QUOTE = 1 << 20
 
 /**
- * Cuts delimited text into rows. Stretches with quotes go through csv-parse; the rest needs only
- * splitting, which is over ten times as fast. A space as the delimiter stands for any run of spaces.
+ * Cuts delimited text into rows. Stretches whose quotes matter go through csv-parse; the rest needs
+ * only splitting, which is far faster. A space as the delimiter stands for any run of spaces.
  */
 export class RowSplitter implements Reader<string> {
   readonly #delimiter: string
   readonly #handler: RowHandler
+  /** A whole cell in quotes that would read the same without them. */
+  readonly #needlessQuotes: RegExp
   #rest = ''
   #line = 1
 
   constructor(delimiter: string, handler: RowHandler) {
     this.#delimiter = delimiter
     this.#handler = handler
+    const ends = `\\r\\n\\u${delimiter.charCodeAt(0).toString(16).padStart(4, '0')}`
+    this.#needlessQuotes = new RegExp(
+      `(?<![^${ends}])"(?!\\s)([^"${ends}]*)(?<!\\s)"(?=[${ends}])`,
+      'g',
+    )
   }
 
   write(chunk: string): void {
@@ -44,7 +51,8 @@ export class RowSplitter implements Reader<string> {
 
   /** Takes whole lines, and returns those of a row whose quote is still open. */
   #split(lines: string, isLast: boolean): string {
-    let text = lines
+    const bare = lines.includes('"') ? lines.replace(this.#needlessQuotes, '$1') : lines
+    let text = bare.includes('"') ? lines : bare
     while (text.includes('"')) {
       const firstLine = this.#line
       const error = this.#splitQuoted(text)

@@ -14,6 +14,8 @@ export interface TableShape {
   readonly titles: readonly SampleRow[]
   readonly header: SampleRow | undefined
   readonly data: readonly SampleRow[]
+  /** How many lines come before the data. */
+  readonly headingLines: number
 }
 
 /** A tie goes to the earlier one, because the later ones are likelier to be part of a value. */
@@ -49,7 +51,9 @@ export function findShape(sample: string, options: InputOptions): TableShape {
   function cutAt(index: number, isHeader: boolean): TableShape {
     const header = isHeader ? rows[index] : undefined
     const data = rows.slice(isHeader ? index + 1 : index)
-    return { delimiter, titles: rows.slice(0, index), header, data }
+    const titles = rows.slice(0, index)
+    const headingLines = (header ?? titles.at(-1))?.line ?? (declared ? 1 : 0)
+    return { delimiter, titles, header, data, headingLines }
   }
 }
 

@@ -11,7 +11,7 @@ import { TagLists } from './tag-list.js'
 /** Reads CSV and its kin, laid out as `sample`, the first lines, shows. */
 export function tableReader(sample: string, reading: Reading): Reader<string> {
   const shape = findShape(sample, reading.options)
-  const { delimiter, header, titles } = shape
+  const { delimiter, header, titles, headingLines } = shape
   if (!header && shape.data.length === 0) {
     const first = titles[0] ?? { cells: [sample.trim()], line: 1 }
     reading.refuse(`found no IDs in or after ${describe(first.cells.join(delimiter))}`, first.line)
@@ -19,7 +19,6 @@ export function tableReader(sample: string, reading: Reading): Reader<string> {
   const columns = findColumns(shape, reading)
   noteGuesses(shape, reading)
 
-  const lastHeadingLine = (header ?? titles.at(-1))?.line ?? 0
   const tagLists = new TagLists(reading)
   const listColumn = columns.list && columns[columns.list]
   const lastColumn = header ? header.cells.findLastIndex(Boolean) : columns.width - 1
@@ -34,7 +33,7 @@ export function tableReader(sample: string, reading: Reading): Reader<string> {
     header?.cells.every((name, column) => name.toLowerCase() === cells[column]?.toLowerCase())
 
   function readRow(cells: string[], line: number): void {
-    if (line <= lastHeadingLine) return
+    if (line <= headingLines) return
     const idText = cells[columns.id] ?? ''
     const plainId = parseId(idText)
     if (plainId === undefined && (isFiller(cells) || isHeaderAgain(cells))) return
@@ -70,7 +69,7 @@ export function tableReader(sample: string, reading: Reading): Reader<string> {
 
   return new RowSplitter(delimiter, {
     row: readRow,
-    invalid: (cause, line) => line <= lastHeadingLine || reading.invalid(cause, line),
+    invalid: (cause, line) => line <= headingLines || reading.invalid(cause, line),
     refuse: (cause, line) => reading.refuse(cause, line),
   })
 }

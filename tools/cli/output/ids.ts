@@ -1,15 +1,13 @@
-import type { BigIdSet } from '../../../lib/set/id-set.js'
-
 const PAGE_IDS = 8192
 
-/** The IDs of a set, `format`ted and joined by `separator`, in pieces of a bounded size. */
+/** IDs, `format`ted and joined by `separator`, in pieces of a bounded size. */
 export function* joinIds(
-  set: BigIdSet,
+  ids: Iterable<bigint>,
   separator: string,
   format: (id: bigint) => string = String,
 ): Generator<string> {
   let page: string[] = []
-  for (const id of set) {
+  for (const id of ids) {
     if (page.length === PAGE_IDS) {
       yield page.join(separator) + separator
       page = []

@@ -1,4 +1,5 @@
 // The files of this folder run in the dump's page.
+import type { CodecName } from '../../../../lib/codecs/codec.js'
 import type { PageData } from '../page-data.js'
 
 export const byId = <Kind extends HTMLElement>(id: string) => document.getElementById(id) as Kind
@@ -23,7 +24,7 @@ export function visible(tag: string): string {
 }
 
 /** Codecs of one family share a hue. */
-const COLOURS: Record<string, string> = {
+const COLOURS: Record<CodecName, string> = {
   implied: '#8c959f',
   bitmap: '#e8833a',
   array: '#d9b310',
@@ -34,13 +35,11 @@ const COLOURS: Record<string, string> = {
   'elias-fano-complement': '#1fb0bd',
   'elias-fano-runs': '#8fb2f5',
   interpolative: '#8a56d6',
-  'interpolative-complement': '#c79bf0',
-  'interpolative-runs': '#d45cb5',
   'golomb-runs': '#e0526a',
-  strides: '#8a8f2a',
+  strides: '#d45cb5',
 }
 
-export const colourOf = (codec: number) => COLOURS[data.codecNames[codec]] ?? COLOURS.implied
+export const colourOf = (codec: number) => COLOURS[data.codecNames[codec]]
 
 export function swatch(codec: number): HTMLElement {
   const made = element('span')

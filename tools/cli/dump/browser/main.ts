@@ -1,7 +1,7 @@
 import { bitsPerId, byteSize, counted, grouped, percent } from '../../output/units.js'
 import type { PageTag } from '../page-data.js'
 import { byId, colourOf, data, element, swatch, visible } from './dom.js'
-import { DensityMap, drawBlocks, Scale } from './map.js'
+import { DensityMap, drawStrip, Scale } from './map.js'
 
 /** Rows are made only as they are asked for, so the number of tags hardly matters. */
 const ROWS_PER_PAGE = 100
@@ -56,9 +56,10 @@ function select(tag: PageTag | undefined, row?: HTMLElement): void {
   document.querySelector('[aria-current]')?.removeAttribute('aria-current')
   row?.setAttribute('aria-current', 'true')
   const damaged = data.tags.filter(isDamaged).length
-  const overall = damaged > 0 ? `Damage in ${counted(damaged, 'tag')}, listed first` : ''
+  const inTags = damaged > 0 ? [`${counted(damaged, 'tag')}, listed first`] : []
+  const problems = tag ? tag[8] : [...data.problems, ...inTags]
   byId('shown').textContent = tag ? visible(tag[0]) : 'All tags'
-  byId('damage').textContent = tag ? tag[8].map((cause) => `Damaged: ${cause}`).join('\n') : overall
+  byId('damage').textContent = problems.map((cause) => `Damaged: ${cause}`).join('\n')
   byId('all').hidden = !tag || data.tags.length === 1
   map = tag ? new DensityMap([tag]) : wholeMap
   map.labelAxis()
@@ -68,9 +69,7 @@ function select(tag: PageTag | undefined, row?: HTMLElement): void {
 function rowFor(tag: PageTag): HTMLElement {
   const [name, count, bytes, roaringBytes] = tag
   const strip = element('canvas')
-  strip.width = 260
-  strip.height = 1
-  drawBlocks(strip, tag, wholeScale)
+  drawStrip(strip, tag, wholeScale)
   const cells = [
     element('button', visible(name)),
     grouped(count),

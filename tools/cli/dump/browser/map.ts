@@ -57,9 +57,11 @@ function countByCodec(tags: readonly PageTag[], scale: Scale): number[][] {
   return columns
 }
 
+const penOf = (canvas: HTMLCanvasElement) => canvas.getContext('2d') as CanvasRenderingContext2D
+
 /** Draws each block as a band that is never thinner than a pixel. */
-export function drawBlocks(canvas: HTMLCanvasElement, tag: PageTag, scale: Scale, top = 0): void {
-  const pen = canvas.getContext('2d') as CanvasRenderingContext2D
+function drawBlocks(canvas: HTMLCanvasElement, tag: PageTag, scale: Scale, top: number): void {
+  const pen = penOf(canvas)
   for (const [first, last, , codec] of tag[7]) {
     const left = Math.min(scale.start(first) * canvas.width, canvas.width - 1)
     const width = scale.end(last) * canvas.width - left
@@ -69,6 +71,30 @@ export function drawBlocks(canvas: HTMLCanvasElement, tag: PageTag, scale: Scale
 }
 
 const sum = (values: readonly number[]) => values.reduce((a, b) => a + b, 0)
+
+/** Stacks each column's codecs on `floor`, scaled so that the tallest nearly reaches the top. */
+function drawBars(canvas: HTMLCanvasElement, columns: number[][], floor: number): void {
+  const pen = penOf(canvas)
+  const unit = (floor * 0.95) / Math.max(...columns.map(sum))
+  const edge = (index: number) => Math.round((index * canvas.width) / columns.length)
+  for (const [index, counts] of columns.entries()) {
+    let top = floor
+    for (const [codec, count] of counts.entries()) {
+      if (count < 1e-6) continue
+      const height = Math.max(count * unit, top === floor ? 1 : 0)
+      top -= height
+      pen.fillStyle = colourOf(codec)
+      pen.fillRect(edge(index), top, edge(index + 1) - edge(index), height)
+    }
+  }
+}
+
+/** A tag's density in miniature, for its row of the table. */
+export function drawStrip(canvas: HTMLCanvasElement, tag: PageTag, scale: Scale): void {
+  canvas.width = data.mostSteps
+  canvas.height = 20
+  drawBars(canvas, countByCodec([tag], scale), canvas.height)
+}
 
 /** The density of one tag or of all, by codec, with details of what the pointer is on. */
 export class DensityMap {
@@ -117,22 +143,10 @@ export class DensityMap {
     const canvas = this.#canvas
     canvas.width = canvas.clientWidth * devicePixelRatio
     canvas.height = canvas.clientHeight * devicePixelRatio
-    const pen = canvas.getContext('2d') as CanvasRenderingContext2D
     const floor = canvas.height * (this.#tag ? 0.9 : 1)
-    const unit = (floor * 0.95) / Math.max(...this.#columns.map(sum))
-    const edge = (index: number) => Math.round((index * canvas.width) / this.#columns.length)
-    for (const [index, counts] of this.#columns.entries()) {
-      let top = floor
-      for (const [codec, count] of counts.entries()) {
-        if (count < 1e-6) continue
-        const height = Math.max(count * unit, top === floor ? 1 : 0)
-        top -= height
-        pen.fillStyle = colourOf(codec)
-        pen.fillRect(edge(index), top, edge(index + 1) - edge(index), height)
-      }
-    }
+    drawBars(canvas, this.#columns, floor)
     if (this.#tag) drawBlocks(canvas, this.#tag, this.#scale, floor + 4 * devicePixelRatio)
-    this.#showFocus(pen)
+    this.#showFocus(penOf(canvas))
   }
 
   #extents(): [start: number, end: number][] {
