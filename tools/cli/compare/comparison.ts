@@ -16,6 +16,12 @@ export interface Comparison {
   readonly recommendation: Recommendation
 }
 
+/**
+ * Methods share code, and in a single pass the first to use it would pay for compiling it. Profiles
+ * finish before any list compressor runs, so that they are compiled as in a program that has none.
+ */
+const PASSES = { profile: 3, compressor: 2 }
+
 type OnMethod = (name: string, shareDone: number) => void
 
 function measureAll<List extends Ids>(
@@ -26,14 +32,16 @@ function measureAll<List extends Ids>(
 ): Measurement[] {
   const converted = strata.map(({ lists, weight }) => ({ lists: lists.map(convert), weight }))
   const workload = planWorkload(converted)
-  const pass = (passesDone: number) =>
-    methods.map((method, index) => {
-      onMethod?.(method.name, (passesDone + index / methods.length) / 2)
-      return measure(method, converted, workload)
-    })
-  // Methods share code. In one pass, the first to use it would pay for compiling it: tenfold.
-  const first = pass(0)
-  return pass(1).map((row, index) => quicker(row, first[index]))
+  const turns = Object.entries(PASSES).flatMap(([kind, passes]) =>
+    Array.from({ length: passes }, () => methods.filter((method) => method.kind === kind)).flat(),
+  )
+  const best = new Map<string, Measurement>()
+  for (const [index, method] of turns.entries()) {
+    onMethod?.(method.name, index / turns.length)
+    const row = measure(method, converted, workload)
+    best.set(method.name, quicker(row, best.get(method.name) ?? row))
+  }
+  return [...best.values()]
 }
 
 const narrow = (list: Ids) => (list instanceof Uint32Array ? list : Uint32Array.from(list, Number))
