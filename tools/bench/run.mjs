@@ -13,6 +13,11 @@ async function main(args) {
   if (options.help) return console.log(USAGE)
   const settings = settingsFor(options, findDataFolder(options.folder))
   setUp()
+  if (options.compressors) {
+    // It imports the build, which may not have been there until now.
+    const { runCompressors } = await import('./compressors/run.mjs')
+    return runCompressors(options, settings.folder)
+  }
   const parts = plan(await loadSuites(options.only?.split(',')), options, settings)
   if (options.list) return list(parts)
 

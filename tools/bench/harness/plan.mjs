@@ -9,6 +9,7 @@ export const USAGE = `Usage: npm run bench -- [options]
   --scale FRACTION    size of the synthetic inputs (default: 1)
   --times             also print each side's absolute figures
   --write             rewrite the tables of the suites that ran in docs/performance.md
+  --compressors       in place of the suites, make the tables of docs/compressors.md
   --list              name the suites, their cases and their data sets`
 
 export class UsageError extends Error {}
@@ -26,6 +27,7 @@ const OPTIONS = {
   quick: flag,
   times: flag,
   write: flag,
+  compressors: flag,
   list: flag,
   help: flag,
 }
@@ -78,7 +80,7 @@ export function plan(suites, options, settings) {
   return parts
 }
 
-function chooser(list, known) {
+export function chooser(list, known) {
   const chosen = list?.split(',') ?? known
   const unknown = chosen.find((name) => !known.includes(name))
   if (unknown !== undefined) throw new UsageError(`Nothing is named "${unknown}"; see --list`)

@@ -13,7 +13,7 @@ const COLOURS = {
 
 const escapeXml = (text) => text.replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`)
 
-function element(name, attributes, content = '') {
+export function element(name, attributes, content = '') {
   const list = Object.entries(attributes).map(([key, value]) => ` ${key}="${value}"`)
   return `<${name}${list.join('')}>${content}</${name}>`
 }

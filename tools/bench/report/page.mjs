@@ -45,7 +45,7 @@ function folded(table) {
 
 const command = (args) => ['npm run bench --', ...args].join(' ')
 
-function hardware() {
+export function hardware() {
   const cores = `${availableParallelism()} cores`
   const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`
   return `${cpus()[0].model.trim()} (${cores}, ${memory}), ${type()}, Node ${process.versions.node}`
