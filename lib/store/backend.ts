@@ -42,6 +42,8 @@ export interface Backend {
   ): Promise<readonly string[]>
   /** What the heads must add up to after the last commit, if the backend keeps count. */
   totals?(): Totals | undefined
+  /** Verifies the storage beneath the records, where it does not do so itself. */
+  findDamage?(signal?: AbortSignal): Promise<StorageDamage[]>
   writeManifest(manifest: Manifest): Promise<void>
   /** Gives the space of replaced records back. */
   reclaim?(): Promise<void>
@@ -90,6 +92,12 @@ export interface TagChange extends Expectation {
   readonly after: (HeadStamp & { readonly record: Uint8Array }) | undefined
   readonly puts: readonly { readonly number: number; readonly record: Uint8Array }[]
   readonly drops: readonly number[]
+}
+
+export interface StorageDamage {
+  readonly message: string
+  /** It is not safe to read on. */
+  readonly treacherous: boolean
 }
 
 export interface Totals {

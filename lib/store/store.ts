@@ -59,7 +59,7 @@ export class Store<
     return this.write(() => [changeStep(this.domain, tag, false, ids)])
   }
 
-  /** Removes the tag's IDs and its metadata. */
+  /** Removes the tag's IDs and its metadata, even if they are damaged. */
   delete(tag: string): Promise<void> {
     return this.write(() => [operationStep(this.domain, { type: 'delete', tag })])
   }

@@ -1,5 +1,5 @@
 // Folders and databases that last for one test.
-import { mkdtempSync, rmSync } from 'node:fs'
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
@@ -58,4 +58,27 @@ export class PlainLevel extends MemoryLevel {
   private async dawdle() {
     if (this.turn++ % 3 === 0) await new Promise(setImmediate)
   }
+}
+
+/** Each file of a folder, with its bytes. */
+export function filesOf(folder: string) {
+  const names = readdirSync(folder).sort()
+  return new Map(names.map((name) => [name, readFileSync(join(folder, name)).toString('base64')]))
+}
+
+export function copyOf(folder: string | URL) {
+  const path = newPath()
+  cpSync(folder, path, { recursive: true })
+  return path
+}
+
+/** A database whose records a test can get at. Keys are Latin-1, so that any byte fits. */
+export function newRawLevel() {
+  const latin1 = {
+    name: 'latin1',
+    format: 'buffer' as const,
+    encode: (key: string) => Buffer.from(key, 'latin1'),
+    decode: (key: Buffer) => key.toString('latin1'),
+  }
+  return new MemoryLevel<string, Buffer>({ keyEncoding: latin1, valueEncoding: 'buffer' })
 }

@@ -17,7 +17,12 @@ export async function check<Id>(
   kind: IdKind<Id>,
   signal: AbortSignal | undefined,
 ): Promise<CheckReport<Id>> {
-  const faults: Fault[] = []
+  const damage = (await view.state.backend.findDamage?.(signal)) ?? []
+  const faults: Fault[] = damage.map(({ message }) => ({ kind: 'storage', message }))
+  if (damage.some(({ treacherous }) => treacherous)) {
+    faults.push({ kind: 'storage', message: 'The tags were not checked: only salvage can go on' })
+    return { ok: false, tags: 0, ids: 0, problems: faults.map((fault) => toProblem(fault, kind)) }
+  }
   const census = new PartCensus()
   let tags = 0
   let ids = 0

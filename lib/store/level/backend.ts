@@ -1,6 +1,13 @@
 import { IdSetError } from '../../errors.js'
 import type { Eventually } from '../../query/source.js'
-import type { Backend, BackendSettings, Found, TagChange, Totals } from '../backend.js'
+import type {
+  Backend,
+  BackendSettings,
+  Found,
+  StorageDamage,
+  TagChange,
+  Totals,
+} from '../backend.js'
 import {
   decodeManifest,
   encodeManifest,
@@ -31,7 +38,6 @@ export class LevelBackend implements Backend {
   private ledger = FIRST_LEDGER
   private nextPart = 0
   private sync = true
-  private failed = false
   /** A write failed, and the database has not been looked at since. */
   private inDoubt = false
   /** The database no longer holds what we think it does, so neither reads nor writes can go on. */
@@ -85,15 +91,12 @@ export class LevelBackend implements Backend {
   async commit(changes: readonly TagChange[]): Promise<readonly string[]> {
     if (this.inDoubt || this.outOfStep) await this.settleDoubt()
     else if (!this.home.native) await this.checkLedger()
-    if (this.failed) await this.home.recover?.()
-    this.failed = false
     const ledger = advance(this.ledger, changes, this.nextPart)
     const operations = operationsOf(changes)
     operations.push({ type: 'put', key: LEDGER_KEY, value: encodeLedger(ledger) })
     try {
       await this.records.write(operations, this.sync)
     } catch (error) {
-      this.failed = true
       // If the write went through before it failed, rejecting would be the lie.
       const stored = await this.storedLedger().catch(() => undefined)
       if (!stored || !isSame(stored, ledger)) {
@@ -107,6 +110,10 @@ export class LevelBackend implements Backend {
 
   totals(): Totals | undefined {
     return this.ledger
+  }
+
+  async findDamage(signal?: AbortSignal): Promise<StorageDamage[]> {
+    return (await this.home.findDamage?.(signal)) ?? []
   }
 
   writeManifest(manifest: Manifest): Promise<void> {

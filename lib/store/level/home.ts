@@ -1,4 +1,5 @@
 import type { AbstractLevel, AbstractSnapshot } from 'abstract-level'
+import type { StorageDamage } from '../backend.js'
 
 export type Database = AbstractLevel<Uint8Array, Uint8Array, Uint8Array> & {
   compactRange?(start: Uint8Array, end: Uint8Array, options: object): Promise<void>
@@ -16,6 +17,7 @@ export interface Home {
   readonly snapshot?: AbstractSnapshot
   /** Told the number of the last commit that the database holds; throws if that is too low. */
   checkLastCommit?(commit: number): void
+  findDamage?(signal?: AbortSignal): Promise<StorageDamage[]>
   opened?(commit: number): Promise<void>
   /** Makes it safe to write again after a failed write. */
   recover?(): Promise<void>

@@ -10,9 +10,9 @@ const NUMBER_BYTES = 6
 
 export const LEDGER_KEY = encodeTag('ledger')
 export const MANIFEST_KEY = encodeTag('level-idset')
-/** Every key lies strictly between these two. */
-export const BELOW_ALL = Uint8Array.of(HEAD - 1)
-export const ABOVE_ALL = Uint8Array.of(PART + 1)
+/** Every key lies strictly between these two: no tag is empty, and no UTF-8 text holds 0xff. */
+export const BELOW_ALL = Uint8Array.of(HEAD)
+export const ABOVE_ALL = Uint8Array.of(PART, 0xff)
 
 function keyOf(kind: number, tag: string, spare: number): Uint8Array {
   const encoded = isAscii(tag) ? undefined : encodeTag(tag)
@@ -35,6 +35,15 @@ export function partKey(tag: string, number: number): Uint8Array {
 
 export const tagOfHead = (key: Uint8Array) => decodeTag(key.subarray(1))
 
+/** The bounds of the tags whose heads lie between two keys, if any can. */
+export function tagsBetween(low: Uint8Array, high: Uint8Array) {
+  if (low[0] > HEAD || high[0] < HEAD) return undefined
+  return {
+    first: low[0] === HEAD ? tagOfHead(low) : '',
+    last: high[0] === HEAD ? tagOfHead(high) : undefined,
+  }
+}
+
 export function parsePartKey(key: Uint8Array): PartKey {
   const end = Math.max(1, key.length - NUMBER_BYTES)
   const number = key.subarray(end).reduce((high, byte) => high * 256 + byte, 0)
@@ -42,7 +51,6 @@ export function parsePartKey(key: Uint8Array): PartKey {
 }
 
 export function headRange(prefix: string) {
-  // No UTF-8 text holds the byte 0xff.
   const lt = keyOf(HEAD, prefix, 1).fill(0xff, -1)
   return { gte: lt.slice(0, -1), lt: lt.slice() }
 }

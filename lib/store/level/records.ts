@@ -16,6 +16,7 @@ export class LevelRecords {
   private readonly db: Database
   private readonly reading: object
   private readonly canGetSync: boolean
+  private lastWriteFailed = false
 
   constructor(private readonly home: Home) {
     this.db = home.db
@@ -69,8 +70,11 @@ export class LevelRecords {
       }
     }
     try {
+      if (this.lastWriteFailed) await this.home.recover?.()
+      this.lastWriteFailed = false
       await this.db.batch(operations, sync ? SYNCED : UNSYNCED)
     } catch (error) {
+      this.lastWriteFailed = true
       throw storageError('write to the store', error)
     }
   }

@@ -1,6 +1,6 @@
 import { Pace } from '../../query/pace.js'
 import type { HeadRecord } from '../backend.js'
-import { Head } from '../records/head.js'
+import { Head, readable } from '../records/head.js'
 import { decodeHead } from '../records/head-record.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { View } from './view.js'
@@ -42,7 +42,7 @@ export async function* listHeads(
 }
 
 export function headOf(entry: Listed): Head {
-  return entry instanceof Head ? entry : decodeHead(entry.tag, entry.record)
+  return entry instanceof Head ? readable(entry) : decodeHead(entry.tag, entry.record)
 }
 
 /** Undoes, in the tags after `after` and up to `last`, what was committed since the moment. */

@@ -1,5 +1,5 @@
 import type { Backend, Totals } from '../backend.js'
-import type { Head } from '../records/head.js'
+import { type Head, readable } from '../records/head.js'
 
 /** What a commit is about to replace. */
 export interface Undo {
@@ -33,7 +33,7 @@ export class Moment {
   ) {}
 
   head(tag: string): Head | undefined {
-    return this.underway?.heads.get(tag) ?? this.heads?.get(tag)
+    return readable(this.underway?.heads.get(tag) ?? this.heads?.get(tag))
   }
 
   part(number: number): Uint8Array | undefined {

@@ -30,6 +30,12 @@ export class Inline {
   }
 }
 
+/** The head itself, unless it only stands in for an unreadable one. */
+export function readable<Found extends Head | undefined>(head: Found): Found {
+  if (head?.damage) throw head.damage
+  return head
+}
+
 /** One state of a tag. What it says never changes; some of it is filled in when first needed. */
 export class Head {
   /** Set when the IDs are in the head; otherwise they are in segments. */
@@ -44,6 +50,8 @@ export class Head {
   /** Unset for a tag that does not exist, and for a state that is not committed yet. */
   stamp: HeadStamp | undefined = undefined
   recordBytes = 0
+  /** Set on what stands in for an unreadable head while its tag is deleted. */
+  damage: Error | undefined = undefined
   private patched: BlockSet | undefined = undefined
 
   constructor(readonly tag: string) {}

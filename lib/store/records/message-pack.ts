@@ -1,7 +1,15 @@
 import { Packr } from 'msgpackr'
 
 // Without records the bytes are standard MessagePack. `structuredClone` is off, so a cycle fails.
-const packr = new Packr({ useRecords: false, variableMapSize: true, copyBuffers: true })
+// MessagePack has no `undefined`, so such a property is left out, as in JSON.
+const OPTIONS = {
+  useRecords: false,
+  variableMapSize: true,
+  copyBuffers: true,
+  useToJSON: false,
+  skipValues: [undefined],
+}
+const packr = new Packr(OPTIONS)
 
 /** A copy, since msgpackr's results share one buffer. */
 export const pack = (value: unknown): Uint8Array => new Uint8Array(packr.pack(value))

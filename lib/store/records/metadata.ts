@@ -26,12 +26,13 @@ const tooLarge = () => new IdSetError('LIMIT_EXCEEDED', "A tag's metadata takes 
 function checkData(value: unknown, depth: number, seen: { values: number }): void {
   if (++seen.values > MAX_METADATA_BYTES) throw tooLarge()
   if (depth > MAX_DEPTH) throw refuse(`a cycle, or more than ${MAX_DEPTH} levels`)
-  if (typeof value === 'function' || typeof value === 'symbol') throw refuse(describe(value))
+  if (['function', 'symbol', 'undefined'].includes(typeof value)) throw refuse(describe(value))
   if (typeof value === 'bigint' && (value < -(2n ** 63n) || value >= 2n ** 64n)) {
     throw refuse('a bigint wider than 64 bits')
   }
   if (typeof value === 'string' && /\p{Surrogate}/u.test(value)) throw refuse('a lone surrogate')
   if (typeof value !== 'object' || value === null) return
+  if (value instanceof Date && Number.isNaN(value.getTime())) throw refuse('an invalid date')
   if (value instanceof Uint8Array || value instanceof Date) return
   if (Array.isArray(value)) {
     for (const item of value) checkData(item, depth + 1, seen)
@@ -44,7 +45,7 @@ function checkData(value: unknown, depth: number, seen: { values: number }): voi
   for (const [key, item] of Object.entries(value)) {
     if (key === '__proto__') throw refuse('the key "__proto__"')
     checkData(key, depth, seen)
-    checkData(item, depth + 1, seen)
+    if (item !== undefined) checkData(item, depth + 1, seen)
   }
 }
 

@@ -3,15 +3,17 @@ import { Pace } from '../../query/pace.js'
 import type { Eventually } from '../../query/source.js'
 import type { Expectation, HeadStamp, TagChange } from '../backend.js'
 import { whenReady } from '../eventually.js'
+import { isDamage } from '../failures.js'
 import { Moment } from '../read/timeline.js'
 import { View } from '../read/view.js'
-import type { Head } from '../records/head.js'
+import { type Head, readable } from '../records/head.js'
 import { encodeHead } from '../records/head-record.js'
 import { encodePart, PartKind, type PartRef } from '../records/part.js'
 import { sealOf } from '../records/seal.js'
 import type { StoreState } from '../state.js'
 import { edit } from './edits.js'
 import { INLINE_DIRECTORY_ENTRIES } from './limits.js'
+import { standInFor } from './stand-in.js'
 import type { Step } from './steps.js'
 
 const NONE: readonly never[] = []
@@ -43,7 +45,8 @@ export class Transaction {
     try {
       if (steps.length > 1) await this.prefetch(steps)
       for (const step of steps) {
-        const next = whenReady(this.head(step.tag), (head) => edit(this, head, step))
+        const current = step.type === 'delete' ? this.doomed(step.tag) : this.head(step.tag)
+        const next = whenReady(current, (head) => edit(this, head, step))
         this.stage(next instanceof Promise ? await next : next)
         if (this.pace.due()) await this.pace.pause()
       }
@@ -54,7 +57,8 @@ export class Transaction {
   }
 
   head(tag: string): Eventually<Head> {
-    return this.after.get(tag) ?? whenReady(this.view.head(tag), (head) => this.begin(head))
+    const met = readable(this.after.get(tag))
+    return met ?? whenReady(this.view.head(tag), (head) => this.begin(head))
   }
 
   /** The tag's head must have been asked for first. */
@@ -110,6 +114,16 @@ export class Transaction {
     return number
   }
 
+  /** The head of a tag that is to be deleted, which is the way out if the head is damaged. */
+  private async doomed(tag: string): Promise<Head> {
+    try {
+      return this.after.get(tag) ?? (await this.head(tag))
+    } catch (error) {
+      if (!isDamage(error) || error.code !== 'CORRUPT') throw error
+      return this.begin(await standInFor(this.state.backend, tag, error, this.before))
+    }
+  }
+
   private begin(head: Head): Head {
     this.before.set(head.tag, head)
     this.after.set(head.tag, head)
@@ -122,16 +136,19 @@ export class Transaction {
     for (const { tag } of steps) if (!this.after.has(tag)) tags.add(tag)
     const wanted = [...tags]
     for (let at = 0; at < wanted.length; at += PREFETCH_HEADS) {
-      const heads = await this.view.heads(wanted.slice(at, at + PREFETCH_HEADS))
-      for (const head of heads) this.begin(head)
+      try {
+        const heads = await this.view.heads(wanted.slice(at, at + PREFETCH_HEADS))
+        for (const head of heads) this.begin(head)
+      } catch (error) {
+        // The step that it belongs to will meet it again.
+        if (!isDamage(error)) throw error
+      }
       if (this.pace.due()) await this.pace.pause()
     }
   }
 
   private changedParts(before: Head, after: Head): Pick<TagChange, 'puts' | 'drops'> {
-    if (before.directory === after.directory && before.metadata === after.metadata) {
-      return { puts: NONE, drops: NONE }
-    }
+    if (hasSameParts(before, after)) return { puts: NONE, drops: NONE }
     const unused = new Set(before.partNumbers())
     const puts = after
       .partNumbers()
@@ -144,6 +161,12 @@ export class Transaction {
 const PREFETCH_HEADS = 512
 
 const isSame = (before: Head, after: Head) => after === before || (after.vacant && !before.stamp)
+
+const hasSameParts = (before: Head, after: Head) =>
+  before.directory === after.directory &&
+  before.directoryPart === after.directoryPart &&
+  before.metadata === after.metadata &&
+  !before.damage
 
 function stamped(after: Head, generation: number): TagChange['after'] {
   if (after.vacant) return undefined

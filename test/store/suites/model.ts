@@ -96,6 +96,16 @@ export class ModelStore {
     this.metadata.set(tag, value)
   }
 
+  async isIn(reader) {
+    try {
+      await this.expectIn(reader)
+      return true
+    } catch (error) {
+      if (error.name === 'AssertionError') return false
+      throw error
+    }
+  }
+
   /** Compares all that a store or a snapshot holds. */
   async expectIn(reader, label = '') {
     expect(await collect(reader.tags()), label).toEqual(this.tags())

@@ -73,9 +73,18 @@ export function lostCommits({ witness }: Folder, commit: number): string | undef
   return `it once held ${witness.commit} commits, and now ends after ${commit}`
 }
 
-function checkLastCommit(folder: Folder, commit: number): void {
-  const damage = lostCommits(folder, commit)
-  if (damage) throw damagedError(folder, damage)
+function checksOf(folder: Folder): Pick<Home, 'checkLastCommit' | 'findDamage'> {
+  return {
+    checkLastCommit(commit) {
+      const damage = lostCommits(folder, commit)
+      if (damage) throw damagedError(folder, damage)
+    },
+    findDamage: async (signal) =>
+      (await import('./table-damage.js')).findTableDamage(folder.path, signal).catch((error) => {
+        signal?.throwIfAborted()
+        throw storageError(`check the store ${folder.name}`, error)
+      }),
+  }
 }
 
 async function openCopy(folder: Folder): Promise<Home> {
@@ -86,7 +95,7 @@ async function openCopy(folder: Folder): Promise<Home> {
       return copy.fill(inventory)
     })
     const home = await copy.open(folder.name)
-    return { ...home, checkLastCommit: (commit) => checkLastCommit(folder, commit) }
+    return { ...home, ...checksOf(folder) }
   } catch (error) {
     copy.delete()
     throw error
@@ -127,11 +136,15 @@ function writableHome(folder: Folder, db: Database, release: () => void): Home {
     db,
     name,
     native: true,
-    checkLastCommit: (commit) => checkLastCommit(folder, commit),
+    ...checksOf(folder),
     opened: (commit) =>
       attempt('open', async () => writeWitness(path, { commit, pid: process.pid })),
     // LevelDB would append after the half-written record, where recovery finds nothing.
-    recover: () => attempt('write to', () => flushLog(db)),
+    recover: () =>
+      attempt('write to', async () => {
+        await flushLog(db)
+        if (!logsAreEmpty(path)) throw new Error('it has not got over an earlier failure')
+      }),
     close: (commit) =>
       attempt('close', async () => {
         try {

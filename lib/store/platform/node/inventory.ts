@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { ByteReader } from '../../../blob/bytes.js'
 import { scanLog } from './log-file.js'
@@ -61,11 +61,17 @@ function takeInventory(folder: string, needsLog: boolean): Inventory {
   if (!version) return inventory
 
   const files = readdirSync(folder)
-  for (const file of files)
-    if (isTable(file) && version.tables.delete(numberOf(file))) tables.push(file)
-  for (const number of version.tables) damage.push(`${fileName(number, 'ldb')} is missing`)
+  for (const file of files.filter(isTable)) {
+    const size = version.tables.get(numberOf(file))
+    if (!version.tables.delete(numberOf(file))) continue
+    tables.push(file)
+    if (statSync(join(folder, file)).size !== size) damage.push(`${file} has the wrong length`)
+  }
+  for (const number of version.tables.keys()) damage.push(`${fileName(number, 'ldb')} is missing`)
   const logs = files.filter((file) => isLog(file) && numberOf(file) >= version.log)
-  if (needsLog && version.log > 0 && !logs.some((file) => numberOf(file) === version.log)) {
+  // Where there is a later log, a writer has come since the folder was known to be closed.
+  const needed = version.log > 0 && (needsLog || logs.length > 0)
+  if (needed && !logs.some((file) => numberOf(file) === version.log)) {
     damage.push(`${fileName(version.log, 'log')} is missing`)
   }
   for (const file of logs.sort((a, b) => numberOf(a) - numberOf(b))) {
@@ -87,14 +93,14 @@ export function readIfThere(path: string): Buffer | undefined {
   }
 }
 
-/** The live tables and the oldest live log. */
+/** The live tables with their lengths, and the oldest live log. */
 interface Version {
   log: number
-  readonly tables: Set<number>
+  readonly tables: Map<number, number>
 }
 
 function readVersion(manifest: Uint8Array): Version | undefined {
-  const version: Version = { log: -1, tables: new Set() }
+  const version: Version = { log: -1, tables: new Map() }
   try {
     const damage = scanLog(manifest, (fragments) => applyEdit(version, Buffer.concat(fragments)))
     return damage === undefined && version.log >= 0 ? version : undefined
@@ -122,8 +128,7 @@ function applyEdit(version: Version, edit: Uint8Array): void {
     else if (field === COMPACT_POINTER) skipString()
     else if (field === DELETED_FILE) version.tables.delete(reader.varint())
     else if (field === NEW_FILE) {
-      version.tables.add(reader.varint())
-      reader.varint()
+      version.tables.set(reader.varint(), reader.varint())
       skipString()
       skipString()
     }

@@ -1,12 +1,18 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs'
+import { readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { storageError } from '../../failures.js'
+import { AS_BYTES } from '../../level/home.js'
+import { ABOVE_ALL, BELOW_ALL } from '../../level/keys.js'
 import type { Remains } from '../platform.js'
 import { findFolder, lostCommits, needsLog } from './folder.js'
 import { isLog, isTable, withInventory } from './inventory.js'
+import { mendLog } from './log-file.js'
 import { PrivateCopy } from './private-copy.js'
+import { mendTableCopy } from './table-damage.js'
 
-/** Runs LevelDB's own repair on a copy: it rebuilds the MANIFEST and drops unreadable blocks. */
+/** Mends the files of a copy, and runs LevelDB's own repair on it, which makes a new MANIFEST. */
 export async function openRemains(location: string): Promise<Remains> {
   let copy: PrivateCopy | undefined
   try {
@@ -20,8 +26,14 @@ export async function openRemains(location: string): Promise<Remains> {
       for (const file of files) if (isTable(file) || isLog(file)) await target.copy(file)
       return inventory.damage
     })
+    for (const file of readdirSync(target.path)) {
+      if (isLog(file)) await mendLogCopy(join(target.path, file))
+      else for (const loss of await mendTableCopy(target.path, file)) damage.push(loss)
+    }
     if (readdirSync(target.path).length > 0) await ClassicLevel.repair(target.path)
     const home = await target.open(folder.name, true)
+    // Repair ranks the tables by file number, not by age, so a look-up could find an old value.
+    await home.db.compactRange?.(BELOW_ALL, ABOVE_ALL, AS_BYTES)
     home.checkLastCommit = (commit) => {
       const lost = lostCommits(folder, commit)
       if (lost && !damage.includes(lost)) damage.push(lost)
@@ -32,4 +44,10 @@ export async function openRemains(location: string): Promise<Remains> {
     copy?.delete()
     throw storageError(`read the store ${JSON.stringify(location)}`, error)
   }
+}
+
+async function mendLogCopy(path: string): Promise<void> {
+  const log = await readFile(path)
+  mendLog(log)
+  await writeFile(path, log)
 }
