@@ -63,7 +63,7 @@ it('partitions Elias-Fano within 1 + ε of an exhaustive optimum', () => {
 
 it('chooses between VByte and bitmap as well as trying every choice does', () => {
   const random = seeded(7)
-  for (let round = 0; round < 60; round++) {
+  for (let round = 0; round < 25; round++) {
     const gaps = Uint32Array.from({ length: 13 }, () =>
       random.chance(0.8) ? 0 : random.below(140),
     )

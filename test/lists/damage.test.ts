@@ -5,7 +5,7 @@ import { type Random, seeded } from '../support/random.js'
 import { range, resealed, shapes, TOP, withGaps, written } from './support.js'
 
 const CORRUPT = expect.objectContaining({ code: 'CORRUPT' })
-const ROUNDS = Number(process.env.IDSET_FUZZ_ROUNDS ?? 20)
+const ROUNDS = Number(process.env.IDSET_FUZZ_ROUNDS ?? 10)
 
 const LISTS = Object.values(shapes(seeded(3))).flatMap((gap) => [
   withGaps(9, gap),

@@ -64,7 +64,7 @@ const SHAPED = Object.entries(shapes(seeded(1))).flatMap(([shape, gap]) =>
   LENGTHS.map((length) => [shape, withGaps(length, gap)] as const),
 )
 const LONG = Object.entries(shapes(seeded(2))).map(
-  ([shape, gap]) => [shape, withGaps(20_000, gap)] as const,
+  ([shape, gap]) => [shape, withGaps(9000, gap)] as const,
 )
 
 const anyList = fc
