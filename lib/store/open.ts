@@ -1,3 +1,4 @@
+import { IdSetError } from '../errors.js'
 import type { Domain } from '../set/domain.js'
 import { BIGINTS, type BigIdSet, type IdSet, NUMBERS } from '../set/id-set.js'
 import type { BackendSettings } from './backend.js'
@@ -44,8 +45,21 @@ export async function openStore(where: StoreLocation, options?: StoreOptions): P
 export const domainOf = (ids: 'number' | 'bigint') =>
   (ids === 'bigint' ? BIGINTS : NUMBERS) as Domain<number | bigint, unknown>
 
+/**
+ * Taken for a path, it would make a folder with the password in its name.
+ * @internal
+ */
+export function refuseUrl(where: unknown): void {
+  if (typeof where !== 'string' || !/^rediss?:\/\//i.test(where)) return
+  throw new IdSetError(
+    'INVALID_ARGUMENT',
+    "A Redis URL is not a folder; pass redis(url), with redis from 'level-idset/redis'",
+  )
+}
+
 /** @internal */
 export function openHome(where: unknown, settings: BackendSettings): Promise<Home> {
+  refuseUrl(where)
   if (typeof where === 'string' && where !== '') return platform.openLocation(where, settings)
   const db = where as Database | undefined
   if (typeof db?.getMany === 'function' && db.supports) return borrow(db, settings.readOnly)

@@ -35,6 +35,10 @@ describe('the tarball, installed with no compiler', () => {
     expect(node('workers.mjs')).toBe('17,42 17,42 17,42\n')
   })
 
+  it('goes without ioredis, and asks for it only when a Redis store is opened', () => {
+    expect(node('no-ioredis.mjs')).toMatch(/^IO .* npm install ioredis\n$/)
+  })
+
   it('type-checks under strict TypeScript, its own declarations included', () => {
     const flags = ['--strict', '--exactOptionalPropertyTypes', '--noUncheckedIndexedAccess']
     const target = ['--module', 'nodenext', '--target', 'es2022', '--isolatedModules']

@@ -4,6 +4,7 @@ import { redis } from '../../lib/redis.js'
 import { careSuite } from '../store/suites/care.js'
 import { conformanceSuite } from '../store/suites/conformance.js'
 import { historySuite } from '../store/suites/histories.js'
+import { clusterSuite } from './cluster.js'
 import {
   HOST,
   newName,
@@ -47,6 +48,7 @@ describe('a store on a cluster', () => {
   conformanceSuite(venue)
   historySuite(venue, [2], 60)
   sharingSuite(venue)
+  clusterSuite(() => cluster)
 })
 
 describe("a store on the application's client, whatever its options", () => {

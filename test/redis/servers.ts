@@ -34,9 +34,8 @@ export async function ownServer(config: object = {}) {
 
 const SLOTS = 16384
 
-/** Three primaries, each with a replica that has caught up. */
-export async function startCluster() {
-  const configure = async () => ({
+async function startNode() {
+  const server = await startServer(async () => ({
     'cluster-enabled': 'yes',
     'cluster-port': await freePort(),
     'cluster-announce-ip': HOST,
@@ -44,36 +43,50 @@ export async function startCluster() {
     'cluster-allow-replica-migration': 'no',
     'repl-diskless-sync-delay': 0,
     'repl-ping-replica-period': 1,
-  })
-  const nodes: (Server & { id: string })[] = []
+  }))
+  return { ...server, id: await server.admin.cluster('MYID') }
+}
+
+export type Node = Awaited<ReturnType<typeof startNode>>
+
+const meet = ({ admin }: Node, { port, config }: Node) =>
+  admin.call('cluster', 'meet', HOST, port, config['cluster-port'])
+
+async function follow(replica: Node, primary: Node) {
+  await until(() => replica.admin.cluster('REPLICATE', primary.id))
+  await until(async () => expect(await primary.admin.info('replication')).toContain('state=online'))
+  await until(async () => expect(await replica.admin.info('replication')).toContain('status:up'))
+}
+
+/** Three primaries, each with a replica that has caught up. */
+export async function startCluster() {
+  const nodes: Node[] = []
   const stop = () => Promise.all(nodes.map((node) => node.stop()))
+  const addReplica = async (primary: Node) => {
+    const replica = await startNode()
+    nodes.push(replica)
+    await meet(replica, primary)
+    await follow(replica, primary)
+  }
   try {
-    while (nodes.length < 6) {
-      const server = await startServer(configure)
-      nodes.push({ ...server, id: await server.admin.cluster('MYID') })
-    }
+    while (nodes.length < 6) nodes.push(await startNode())
     const [primaries, replicas] = [nodes.slice(0, 3), nodes.slice(3)]
     for (const [i, { admin }] of nodes.entries()) {
       await admin.cluster('SET-CONFIG-EPOCH', i + 1)
       const [first, end] = [i, i + 1].map((k) => Math.ceil((k * SLOTS) / 3))
       if (i < 3) await admin.cluster('ADDSLOTSRANGE', first, end - 1)
     }
-    for (const [i, { admin }] of nodes.entries()) {
-      for (const { port, config } of nodes.slice(0, i)) {
-        await admin.call('cluster', 'meet', HOST, port, config['cluster-port'])
-      }
+    for (const [i, node] of nodes.entries()) {
+      for (const other of nodes.slice(0, i)) await meet(node, other)
     }
-    for (const [i, { admin }] of replicas.entries()) {
-      await until(() => admin.cluster('REPLICATE', primaries[i].id))
-    }
+    await Promise.all(replicas.map((replica, i) => follow(replica, primaries[i])))
     for (const { admin } of nodes) {
       await until(async () => {
         expect(await admin.cluster('INFO')).toContain('cluster_state:ok')
         expect((await admin.cluster('NODES')).match(/slave/g)).toHaveLength(3)
-        expect(await admin.info('replication')).toMatch(/state=online|master_link_status:up/)
       })
     }
-    return { nodes, primaries, replicas, url: primaries[0].url, stop }
+    return { nodes, primaries, replicas, url: primaries[0].url, addReplica, stop }
   } catch (error) {
     await stop()
     throw error
@@ -81,7 +94,13 @@ export async function startCluster() {
 }
 
 export type TestCluster = Awaited<ReturnType<typeof startCluster>>
-export type Node = TestCluster['nodes'][number]
+
+export const untilPrimary = ({ admin }: Node) =>
+  until(async () => expect(await admin.info('replication')).toContain('role:master'))
+
+export async function replicationOffset({ admin }: Node) {
+  return Number(/master_repl_offset:(\d+)/.exec(await admin.info('replication'))[1])
+}
 
 /** Moves a slot as `redis-cli --cluster reshard` does, but calls `between` after every step. */
 export async function moveSlot(

@@ -30,6 +30,7 @@ program.addHelpText(
     'idset import tags.db pairs.csv',
     "idset query tags.db 'red AND (small OR medium) AND NOT sold'",
     'idset dump tags.db red',
+    "idset stats 'redis://localhost:6379?name=tags'",
     'idset help import',
   ]),
 )

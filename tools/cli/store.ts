@@ -2,6 +2,7 @@ import { existsSync, rmSync } from 'node:fs'
 import type { Profile } from '../../lib/codecs/profile.js'
 import type { BigIdSet } from '../../lib/set/id-set.js'
 import { openStore } from '../../lib/store/open.js'
+import type { ServerLocation } from '../../lib/store/server-location.js'
 import type { Store } from '../../lib/store/store.js'
 import { usageFailure } from './failure.js'
 import { interruptible } from './interrupt.js'
@@ -12,11 +13,15 @@ export type WideStore = Store<bigint, BigIdSet>
 /** `read` changes nothing and works beside a writer; only `create` makes a missing store. */
 export type Access = 'read' | 'write' | 'create'
 
-export const isUrl = (where: string) => /^\w{2,}:\/\//.test(where)
+/** A mistyped URL counts too, or it would become a folder with the password in its name. */
+const REDIS_URL = /^\s*rediss?:/i
+
+export const isUrl = (where: string) => REDIS_URL.test(where) || /^[\w+-]{2,}:\/\//.test(where)
 
 /** What a STORE argument stands for, in the form that the library takes. */
-export async function locate(where: string): Promise<string> {
-  if (isUrl(where)) throw usageFailure(`${where}: a store is a folder, not a URL`)
+export async function locate(where: string): Promise<string | ServerLocation> {
+  if (REDIS_URL.test(where)) return (await import('../../lib/redis.js')).redis(where)
+  if (isUrl(where)) throw usageFailure(`${where}: a store is a folder, or a redis:// URL`)
   return where
 }
 
@@ -29,7 +34,7 @@ export function withStore<T>(
 ): Promise<T> {
   return interruptible(async () => {
     const location = await locate(where)
-    const isNew = access === 'create' && !existsSync(location)
+    const isNew = access === 'create' && typeof location === 'string' && !existsSync(location)
     const store = await openStore(location, {
       ids: 'bigint',
       profile,
@@ -44,7 +49,7 @@ export function withStore<T>(
       throw error
     } finally {
       await store.close()
-      if (isLeftover) rmSync(location, { recursive: true })
+      if (isLeftover) rmSync(where, { recursive: true })
     }
   })
 }

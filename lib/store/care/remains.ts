@@ -2,7 +2,7 @@ import type { IdSetError } from '../../errors.js'
 import type { BackendSettings, Totals } from '../backend.js'
 import { LevelBackend } from '../level/backend.js'
 import type { Home } from '../level/home.js'
-import { openHome } from '../open.js'
+import { openHome, refuseUrl } from '../open.js'
 import { platform } from '../platform/node.js'
 import type { Remains } from '../platform/platform.js'
 import { decodeHead } from '../records/head-record.js'
@@ -26,6 +26,7 @@ export async function openRemains(
     const backend = where.newBackend()
     return { damage: [], state: new StoreState(backend, await backend.open(READING), undefined, 0) }
   }
+  refuseUrl(where)
   const remains: Remains =
     typeof where === 'string' && where !== ''
       ? await platform.openRemains(where)

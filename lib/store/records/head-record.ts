@@ -26,6 +26,15 @@ export function decodeHead(tag: string, record: Uint8Array): Head {
   }
 }
 
+/** Unverified: it is 0 if the record is too damaged to have one. */
+export function generationOf(record: Uint8Array): number {
+  try {
+    return new ByteReader(record, 1, record.length).varint()
+  } catch {
+    return 0
+  }
+}
+
 /** Completes a head whose directory is a record of its own. */
 export function attachDirectory(head: Head, record: Uint8Array | undefined): Head {
   const payload = partPayload(

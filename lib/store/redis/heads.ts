@@ -1,4 +1,5 @@
 import { type Found, type HeadStamp, UNCHANGED } from '../backend.js'
+import { generationOf } from '../records/head-record.js'
 import { SEAL_BYTES, sealOf } from '../records/seal.js'
 import { type Connection, evaluate } from './connection.js'
 import type { Keys } from './keys.js'
@@ -7,7 +8,7 @@ import { READ_HEADS } from './scripts.js'
 /** Stands for a head that should be there and is not. Like any damage, it fails its checksum. */
 export const LOST_HEAD = new Uint8Array(0)
 
-export const versionOf = (stamp: HeadStamp | undefined) =>
+export const versionOf = (stamp: Omit<HeadStamp, 'size'> | undefined) =>
   stamp ? `${stamp.generation}:${stamp.checksum}` : ''
 
 type Reply = number | string | [version?: Buffer, head?: Buffer]
@@ -34,6 +35,8 @@ function recordOf(reply: Reply): Uint8Array | undefined {
   if (!Array.isArray(reply)) return Number(reply) === 1 ? UNCHANGED : undefined
   const [version, head] = reply
   if (!head || head.length < SEAL_BYTES) return LOST_HEAD
+  // Under a wrong version, a head could never be replaced.
+  const stamp = { generation: generationOf(head), checksum: sealOf(head) }
   // A copy, since a reply may be a view of all that the socket delivered with it.
-  return String(version).endsWith(`:${sealOf(head)}`) ? new Uint8Array(head) : LOST_HEAD
+  return String(version) === versionOf(stamp) ? new Uint8Array(head) : LOST_HEAD
 }

@@ -1,6 +1,8 @@
 import { and, type BigIdSet, type IdSet, openStore } from 'level-idset'
 import 'level-idset/lists'
-import 'level-idset/redis'
+import { redis } from 'level-idset/redis'
+
+export const openShared = (url: string) => openStore(redis(url, { atomicity: 'tag' }))
 
 const store = await openStore('typed.db')
 await store.add('red', [3, 17, 42])

@@ -18,7 +18,7 @@ import { replaceFile } from '../output/file.js'
 import { stdout, tell } from '../output/output.js'
 import { Progress } from '../output/progress.js'
 import { counted } from '../output/units.js'
-import { type WideStore, withStore } from '../store.js'
+import { isUrl, type WideStore, withStore } from '../store.js'
 import { noSuchTag } from '../unknown-tags.js'
 
 interface Options {
@@ -28,7 +28,7 @@ interface Options {
 }
 
 export async function run(where: string, tag: string | undefined, options: Options) {
-  const stats = statSync(where, { throwIfNoEntry: false })
+  const stats = isUrl(where) ? undefined : statSync(where, { throwIfNoEntry: false })
   if (stats && !stats.isDirectory()) {
     if (tag !== undefined) throw usageFailure(`${where} is a file; only a store has tags`)
     checkBlobLength(stats.size)

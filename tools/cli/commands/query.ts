@@ -3,8 +3,9 @@ import type { Explanation } from '../../../lib/query/engine.js'
 import { type Expression, Query } from '../../../lib/query/expression.js'
 import { parseQuery } from '../../../lib/query/parse.js'
 import type { PlanStep } from '../../../lib/query/plan/node.js'
+import { usageFailure } from '../failure.js'
 import { signal } from '../interrupt.js'
-import { showTag } from '../output/escape.js'
+import { hidePasswords, showTag } from '../output/escape.js'
 import { joinIds } from '../output/ids.js'
 import { idToJson, toJson } from '../output/json.js'
 import { stdout, tell } from '../output/output.js'
@@ -25,7 +26,7 @@ interface Options {
 const MOST_HINTS = 5
 
 export function run(where: string, text: string, options: Options): Promise<void> {
-  const expression = parseQuery(text)
+  const expression = parse(text)
   const { limit, after, reverse } = options
   const page = { limit, after, reverse, signal }
   return withStore(where, 'read', async (store) => {
@@ -48,6 +49,16 @@ export function run(where: string, text: string, options: Options): Promise<void
     // Last, so that --explain counts its reads with nothing cached.
     await hintAtUnknownTags(store, expression)
   })
+}
+
+/** The parser quotes a stretch of the text, in which a password could not be recognised. */
+function parse(text: string): Expression {
+  try {
+    return parseQuery(text)
+  } catch (error) {
+    if (hidePasswords(text) === text) throw error
+    throw usageFailure('the query is not valid, and is not shown because it holds a password')
+  }
 }
 
 function* concat(...parts: Iterable<string>[]) {
