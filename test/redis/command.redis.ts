@@ -26,7 +26,10 @@ it('takes a URL wherever it takes a store', async () => {
     expect(stdout + stderr).not.toContain('hunter2')
     return stdout
   }
-  expect(await idset('stats', url)).toMatchObject({ status: 1, stderr: expect.stringContaining('no store named "idset"') })
+  expect(await idset('stats', url)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('no store named "idset"'),
+  })
   await succeed('import', url, 'pairs.csv')
   await succeed('add', url, 'red', '4')
   await succeed('remove', url, 'red', '1')

@@ -18,7 +18,10 @@ async function example() {
 
 it('reads the example of the specification', async () => {
   const { store } = await example()
-  expect([(await store.get('red')).toArray(), await store.getMeta('red')]).toEqual([[3, 17, 42], 'warm'])
+  expect([(await store.get('red')).toArray(), await store.getMeta('red')]).toEqual([
+    [3, 17, 42],
+    'warm',
+  ])
   await expectSound(store)
 })
 
@@ -39,7 +42,12 @@ it('writes the specified keys, fields and receipts, and leaves none of a deleted
   expect(Object.keys(parts)).toEqual([expect.stringMatching(/^\d+$/)])
   expect(await admin.zscore(keys[2], 'red')).toBe('0')
   expect(await admin.get(keys[3])).toBe('2:')
-  expect(await Promise.all(keys.map(async (key) => (await admin.ttl(key)) > 0))).toEqual([false, false, false, true])
+  expect(await Promise.all(keys.map(async (key) => (await admin.ttl(key)) > 0))).toEqual([
+    false,
+    false,
+    false,
+    true,
+  ])
   await store.delete('red')
   expect((await admin.keys('*')).sort()).toEqual(['idset:store', receipt])
 })

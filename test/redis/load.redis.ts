@@ -2,7 +2,19 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { redis } from '../../lib/redis.js'
 import { opened } from '../store/suites/venue.js'
 import { startLoad } from './load.js'
-import { holderOf, keyOf, moveSlot, type Node, newName, ownServer, startCluster, type TestCluster, until, untilPrimary, replicationOffset } from './servers.js'
+import {
+  holderOf,
+  keyOf,
+  moveSlot,
+  type Node,
+  newName,
+  ownServer,
+  replicationOffset,
+  startCluster,
+  type TestCluster,
+  until,
+  untilPrimary,
+} from './servers.js'
 
 const TAGS = ['a', 'b', 'c', 'd', 'e', 'f']
 const FLAWLESS = { lost: [], failures: [], staleTags: [] }
@@ -46,7 +58,10 @@ describe('four processes that add to the same tags on a cluster', () => {
         expect(load.acknowledged(tag).isSubsetOf(await reader.get(tag))).toBe(true)
         expect((await reader.stats()).tags).toBe(TAGS.length)
       }
-      for (const route of [[from, to], [to, from]]) {
+      for (const route of [
+        [from, to],
+        [to, from],
+      ]) {
         await moveSlot(cluster, slot, route, read)
         expect(await holderOf(primaries, key)).toBe(route[1])
         await load.advance(TAGS.length)

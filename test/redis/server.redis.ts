@@ -13,9 +13,15 @@ import { collect, expectSound, failureOf, opened } from '../store/suites/venue.j
 import { seeded } from '../support/random.js'
 import { HOST, keyOf, ownServer, type Server, until } from './servers.js'
 
-const errorOf = (call: Promise<unknown>) => call.then(() => expect.unreachable(), (error) => error)
+const errorOf = (call: Promise<unknown>) =>
+  call.then(
+    () => expect.unreachable(),
+    (error) => error,
+  )
 const clientCount = async ({ admin }: Server) =>
-  String(await admin.client('LIST')).trim().split('\n').length
+  String(await admin.client('LIST'))
+    .trim()
+    .split('\n').length
 
 describe('an unreachable server', () => {
   it('gives IO on opening, whether it is gone or frozen', async () => {
@@ -24,7 +30,9 @@ describe('an unreachable server', () => {
     const location = redis(server.url, { timeout: 300 })
     expect(await errorOf(openStore(location))).toMatchObject({ code: 'IO' })
     await server.stop()
-    await expect(openStore(location)).rejects.toThrow(`${HOST}:${server.port}: connect ECONNREFUSED`)
+    await expect(openStore(location)).rejects.toThrow(
+      `${HOST}:${server.port}: connect ECONNREFUSED`,
+    )
   })
 
   it('fails a queue of calls together, and is used again when it is back', async () => {
@@ -140,7 +148,9 @@ describe('opening', () => {
     for (const name of ['text', 'hash']) {
       expect(await failureOf(openStore(redis(url, { name })))).toBe('NOT_A_STORE')
     }
-    const [outer, inner] = await Promise.all(['a', 'a:b'].map((name) => opened(redis(url, { name }))))
+    const [outer, inner] = await Promise.all(
+      ['a', 'a:b'].map((name) => opened(redis(url, { name }))),
+    )
     await furnish(inner)
     await outer.add('{0}:t:x', [1])
     expect(await outer.check()).toEqual({ ok: true, tags: 1, ids: 1, problems: [] })
@@ -202,19 +212,25 @@ describe('damage', () => {
     ['a missing segment', async (admin, key) => admin.hdel(key, await firstPart(admin, key))],
     ['a missing head', (admin, key) => admin.hdel(key, 'h')],
     ['a missing version', (admin, key) => admin.hdel(key, 'v')],
-    ['a wrong version', async (admin, key) => admin.hset(key, 'v', `1${await admin.hget(key, 'v')}`)],
+    [
+      'a wrong version',
+      async (admin, key) => admin.hset(key, 'v', `1${await admin.hget(key, 'v')}`),
+    ],
     ['a key of another type', (admin, key) => admin.set(key, 'text')],
-  ])('such as %s gives CORRUPT, is found by check, and spares the other tags', async (_, damage) => {
-    const { store, location } = await damaged(damage)
-    expect(await failureOf(store.get('large'))).toBe('CORRUPT')
-    const change = store.add('large', scattered(seeded(2), 500))
-    const writes = [change, store.add('tiny', [6])].map(failureOf)
-    expect(await Promise.all(writes)).toEqual(['CORRUPT', 'no error'])
-    expect(await store.check()).toMatchObject({ ok: false, problems: [{ tag: 'large' }] })
-    const rescued = new MemoryLevel()
-    expect((await salvage(location, rescued)).lost[0].tag).toBe('large')
-    expect(await (await opened(rescued)).count('medium')).toBe(await store.count('medium'))
-  })
+  ])(
+    'such as %s gives CORRUPT, is found by check, and spares the other tags',
+    async (_, damage) => {
+      const { store, location } = await damaged(damage)
+      expect(await failureOf(store.get('large'))).toBe('CORRUPT')
+      const change = store.add('large', scattered(seeded(2), 500))
+      const writes = [change, store.add('tiny', [6])].map(failureOf)
+      expect(await Promise.all(writes)).toEqual(['CORRUPT', 'no error'])
+      expect(await store.check()).toMatchObject({ ok: false, problems: [{ tag: 'large' }] })
+      const rescued = new MemoryLevel()
+      expect((await salvage(location, rescued)).lost[0].tag).toBe('large')
+      expect(await (await opened(rescued)).count('medium')).toBe(await store.count('medium'))
+    },
+  )
 
   it('such as an evicted tag is found by listings, and mended by setting the tag', async () => {
     const { store } = await damaged((admin, key) => admin.del(key))

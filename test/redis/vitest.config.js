@@ -2,5 +2,10 @@ import { defineConfig } from 'vitest/config'
 
 // These tests start redis-server, so `npm test` leaves them out.
 export default defineConfig({
-  test: { include: ['test/redis/*.redis.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ['test/redis/*.redis.ts'],
+    maxWorkers: 2,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 })

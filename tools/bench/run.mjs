@@ -23,6 +23,11 @@ async function main(args) {
 
   if (!settings.folder) console.error('No folder of data sets found: using generated data.')
   for (const part of parts) {
+    const missing = part.suite.missing?.()
+    if (missing) {
+      console.error(`\nSkipping ${part.suiteName}: ${missing}.`)
+      continue
+    }
     const { results, finished } = await runSuite(part, settings)
     printResults(results, options)
     if (!finished) process.exitCode = 1

@@ -46,7 +46,7 @@ export class RedisBackend implements Backend {
     const { connection, settings } = this
     try {
       await connection.open(!wanted.readOnly)
-      if (!settings.allowEviction) await refuseEviction(connection)
+      if (!settings.allowEviction) await refuseEviction(connection, settings.timeout)
       const { manifest, groups } = (await this.readRoot()) ?? (await this.create(wanted))
       this.keys = new Keys(settings.name, groups)
       this.listing = new Listing(connection, this.keys)

@@ -49,6 +49,7 @@ export function newCluster({ Cluster }: Library, address: Address, timeout: numb
   return new Cluster([{ host: address.host, port: address.port }], {
     redisOptions: socketOptions(address, timeout),
     lazyConnect: true,
+    slotsRefreshTimeout: Math.ceil(timeout / 4),
     enableReadyCheck: false,
     enableOfflineQueue: false,
     retryDelayOnFailover: 0,

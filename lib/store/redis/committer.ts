@@ -10,7 +10,7 @@ import type { Settings } from './settings.js'
  * in a row takes the group's turn, which holds the others off until it commits or the time is up.
  */
 const LOSSES_BEFORE_TURN = 8
-const TURN_MS = 1000
+const TURN_MS = 2000
 
 /** A receipt outlasts the time in which its commit can be sent again, by this much. */
 const RECEIPT_MARGIN_MS = 60_000

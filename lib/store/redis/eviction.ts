@@ -1,20 +1,18 @@
 import { IdSetError } from '../../errors.js'
 import type { Connection } from './connection.js'
 
-/** A node of a cluster that has not answered by then is taken to be down. */
-const NODE_PATIENCE_MS = 1000
-
 /**
  * An evicted tag would read as an empty one. Records never expire, so only the `allkeys` policies
  * can drop them. Replicas are asked too, since any of them may take over.
  */
-export async function refuseEviction(connection: Connection): Promise<void> {
+export async function refuseEviction(connection: Connection, timeout: number): Promise<void> {
   const reports = await connection.request('ask the eviction policy of', async (client) => {
-    // This also waits for a Cluster to learn its nodes.
-    const first = await client.info('memory')
-    if (!connection.isCluster) return [first]
-    const others = connection.nodes('all').map((node) => orNothing(node.info('memory')))
-    return [first, ...(await Promise.all(others))]
+    // A Cluster learns its nodes on its first command.
+    if (client.status !== 'ready') await client.ping()
+    const asked = connection.nodes('all').map((node) => node.info('memory'))
+    const answers = await Promise.all(asked.map((answer) => orNothing(answer, timeout / 2)))
+    // Some nodes may be down, but not all.
+    return answers.some(Boolean) ? answers : [await client.info('memory')]
   })
   const policy = /^maxmemory_policy:(allkeys-\S+)/m.exec(reports.join('\n'))?.[1]
   if (policy === undefined) return
@@ -25,9 +23,9 @@ export async function refuseEviction(connection: Connection): Promise<void> {
   )
 }
 
-function orNothing(report: Promise<string>): Promise<string> {
+function orNothing(answer: Promise<string>, milliseconds: number): Promise<string> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, NODE_PATIENCE_MS, '')
-    report.then(resolve, () => resolve('')).finally(() => clearTimeout(timer))
+    const timer = setTimeout(resolve, milliseconds, '')
+    answer.then(resolve, () => resolve('')).finally(() => clearTimeout(timer))
   })
 }

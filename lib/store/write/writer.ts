@@ -22,7 +22,7 @@ const GROUP_BYTES = 4 * 1024 * 1024
 /** Where other processes write, the heads of this many calls are read together, and committed. */
 const PREFETCH_CALLS = 1024
 
-const MAX_ATTEMPTS = 50
+const MAX_ATTEMPTS = 100
 
 /** The one queue of writes. Calls apply in order, and those that wait together share a commit. */
 export class Writer {

@@ -12,15 +12,22 @@ export function writeSection(docs, results, args) {
   const chartFile = `performance-${suiteName}.svg`
   if (suite.chart) writeFileSync(join(docs, chartFile), drawChart(results))
   const losses = shortfalls(results).map((line) => `- ${line}`)
+  const source = `Measured by \`${command(args)}\` on ${hardware()}.${scaleNote(results)}`
   const section = [
     suite.chart && `![${suite.title}: the speed ratios in the table below](${chartFile})`,
     markdown(scoreTable(results, byTitle)),
     losses.length > 0 && `Where we lose or miss a target:\n\n${losses.join('\n')}`,
     suite.layout === 'matrix' && folded(markdown(figureTable(results, byTitle))),
-    `Measured by \`${command(args)}\` on ${hardware()}.${scaleNote(results)}`,
+    source,
   ]
-  const path = join(docs, 'performance.md')
-  const text = section.filter(Boolean).join('\n\n')
+  rewrite(join(docs, 'performance.md'), results, section.filter(Boolean))
+  if (suite.excerpt) {
+    rewrite(join(docs, suite.excerpt.page), results, [...suite.excerpt.blocks(results), source])
+  }
+}
+
+function rewrite(path, results, blocks) {
+  const text = blocks.map((block) => (Array.isArray(block) ? markdown(block) : block)).join('\n\n')
   writeFileSync(path, withSection(readFileSync(path, 'utf8'), results, text))
 }
 

@@ -6,6 +6,8 @@
  * - `layout`: 'matrix' (a column for each data set, and their mean) or 'list' (a row for each)
  * - `chart`: true to draw the cases that compare speed (optional)
  * - `scaled`: true if `settings.scale` shrinks its inputs (optional)
+ * - `missing()`: why it must be skipped on this machine, if it must (optional)
+ * - `excerpt`: `{ page, blocks(results) }`, a section that `--write` puts in another page (optional)
  * - `cases`: by a name that no other suite uses; see report/judge.mjs
  * - `dataNames(settings)`: each gets a process of its own
  * - `run({ data, settings, wants, report })`: for each case that `wants(name)`, calls
@@ -20,4 +22,5 @@ export const SUITES = {
   updates: () => import('./updates.mjs'),
   load: () => import('./load.mjs'),
   command: () => import('./command.mjs'),
+  redis: () => import('./redis.mjs'),
 }

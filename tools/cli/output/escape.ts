@@ -35,9 +35,12 @@ export function escapeHtml(text: string): string {
 }
 
 /** Up to its @, or to where a quotation was cut short. A path keeps only one of the slashes. */
-const CREDENTIALS = /(\w:\/\/|\brediss?:\/)(?:.*@|[^"\n]*…)/gis
+const REDIS_CREDENTIALS = /(rediss?:\/\/?)(?:.*@|[^"\n]*…)/gis
 
 /** `text` with the user name and password of any URL in it blanked out. */
 export function hidePasswords(text: string): string {
-  return text.replace(CREDENTIALS, '$1***@').replace(/([?&]password=)[^\s'"]*/gi, '$1***')
+  return text
+    .replace(/(\w:\/\/).*@/g, '$1***@')
+    .replace(REDIS_CREDENTIALS, '$1***@')
+    .replace(/([?&]password=)[^\s'"]*/gi, '$1***')
 }
