@@ -79,7 +79,7 @@ export function clusterSuite(cluster: () => TestCluster) {
 
 function specifiedKeys() {
   const spec = readFileSync('format-spec/redis.md', 'utf8')
-  const rows = [...spec.matchAll(/^\| `(.+)` \| (\d+) \| `idset:\{(\d+)\}:t:.+` \|$/gm)]
+  const rows = [...spec.matchAll(/^\| `(.+)` +\| (\d+) +\| `idset:\{(\d+)\}:t:.+` +\|$/gm)]
   expect(rows).toHaveLength(3)
   return rows.map((row) => row.slice(1))
 }

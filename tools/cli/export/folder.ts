@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
-import { aboutFile, Failure } from '../failure.js'
+import { aboutFile, Failure, usageFailure } from '../failure.js'
+import { isUrl } from '../store.js'
 import { TAG_INDEX } from '../tag-index.js'
 import type { TaggedSet } from './text.js'
 
@@ -28,6 +29,7 @@ export async function writeFolder(
   extension: string,
   encode: (set: TaggedSet) => Uint8Array,
 ): Promise<void> {
+  if (isUrl(folder)) throw usageFailure(`${folder}: an export goes to a folder, not to a URL`)
   const names = new FileNames()
   const index: Record<string, string> = {}
   const written: string[] = []
