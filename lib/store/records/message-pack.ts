@@ -1,4 +1,5 @@
 import { Packr } from 'msgpackr'
+import { isStandardPack } from './standard-pack.js'
 
 // Without records the bytes are standard MessagePack. `structuredClone` is off, so a cycle fails.
 // MessagePack has no `undefined`, so such a property is left out, as in JSON.
@@ -15,7 +16,10 @@ const packr = new Packr(OPTIONS)
 export const pack = (value: unknown): Uint8Array => new Uint8Array(packr.pack(value))
 
 /** Works on a copy, since msgpackr leaves a property on its input and may hand out views of it. */
-export const unpack = (bytes: Uint8Array): unknown => packr.unpack(new Uint8Array(bytes))
+export function unpack(bytes: Uint8Array): unknown {
+  if (!isStandardPack(bytes)) throw new Error('The bytes are not standard MessagePack')
+  return packr.unpack(new Uint8Array(bytes))
+}
 
 /** The fields of a packed map, or undefined if the bytes are anything else. */
 export function unpackFields(bytes: Uint8Array): Record<string, unknown> | undefined {

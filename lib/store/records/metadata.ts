@@ -1,6 +1,7 @@
 import { describe, IdSetError } from '../../errors.js'
 import { damagedTag } from '../failures.js'
 import { pack, unpack } from './message-pack.js'
+import { isStandardPack } from './standard-pack.js'
 
 export const MAX_METADATA_BYTES = 1024 * 1024
 const MAX_DEPTH = 64
@@ -9,14 +10,17 @@ export function encodeMetadata(value: unknown): Uint8Array {
   checkData(value, 0, { values: 0 })
   const packed = pack(value)
   if (packed.length > MAX_METADATA_BYTES) throw tooLarge()
+  if (!isStandardPack(packed)) throw refuse('a value that an extension of msgpackr packs')
   return packed
 }
 
 export function decodeMetadata(tag: string, packed: Uint8Array): unknown {
   try {
-    return unpack(packed)
+    const value = unpack(packed)
+    checkData(value, 0, { values: 0 })
+    return value
   } catch (error) {
-    throw damagedTag(tag, 'its metadata is not MessagePack', error)
+    throw damagedTag(tag, 'its metadata is malformed', error)
   }
 }
 
