@@ -1,0 +1,77 @@
+// What the fuzzers have found, each with the rest of its kind.
+import { addExtension, Packr } from 'msgpackr'
+import { describe, expect, test } from 'vitest'
+import { EntryKind } from '../../lib/store/care/archive.js'
+import { pack } from '../../lib/store/records/message-pack.js'
+import { doubling } from './message-pack.js'
+import { join } from './mutate.js'
+import { newStore } from './store-oracle.js'
+import { framed } from './targets/archive.js'
+
+const CORRUPT = { name: 'IdSetError', code: 'CORRUPT' }
+
+describe('MessagePack', () => {
+  const withMetadata = (packed: Uint8Array) =>
+    framed(
+      [{ version: 1 }, [[0, Buffer.from('t'), EntryKind.Metadata, packed]], { ids: 0 }].map(pack),
+    )
+  const extended = (value: unknown) => new Packr({ structuredClone: true }).pack(value)
+  const nested = (levels: number) => (levels === 0 ? 1 : [nested(levels - 1)])
+
+  test('shared references in a frame are refused, not followed', async () => {
+    const archive = framed([join([doubling(60), [0]])])
+    await expect((await newStore()).restore(archive)).rejects.toMatchObject(CORRUPT)
+  })
+
+  test.each([
+    ['shared references', join([doubling(3)])],
+    ['a record', extended({ a: 1 })],
+    ['a Set', extended(new Set([1]))],
+    ['an Error', extended(new Error('x'))],
+    ['a RegExp', extended(/x/)],
+    ['a typed array', extended(Float64Array.of(1))],
+    ['a wide bigint', extended(2n ** 70n)],
+    ['the marker that is never used', Uint8Array.of(0xc1)],
+    ['a timestamp of one byte', Uint8Array.of(0xd4, 0xff, 0)],
+    ['too many levels', pack(nested(65))],
+  ])('metadata with %s is refused', async (_, packed) => {
+    await expect((await newStore()).restore(withMetadata(packed))).rejects.toMatchObject(CORRUPT)
+  })
+
+  test("metadata that the program's own extension would make unreadable is not written", async () => {
+    class Day extends Date {}
+    addExtension({ Class: Day, type: 9, write: String, read: (text) => new Day(text) })
+    const writing = (await newStore()).setMeta('t', [new Day(0)])
+    await expect(writing).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' })
+  })
+
+  test.each(Object.getOwnPropertyNames(Object.prototype).filter((key) => key !== '__proto__'))(
+    'metadata keeps the keys "toJSON" and %j as data',
+    async (key) => {
+      const store = await newStore()
+      await store.setMeta('t', { toJSON: 1, [key]: 2 })
+      expect(Object.entries(await store.getMeta('t'))).toEqual([
+        ['toJSON', 1],
+        [key, 2],
+      ])
+    },
+  )
+
+  test('metadata with every marker that we write, around bytes that look like others, is read', async () => {
+    const lengths = [0, 15, 31, 32, 255, 256, 65_535, 65_536]
+    const value = [
+      [null, true, false, 0.5, 2n ** 63n, -1n, nested(62)],
+      [0xc1, 0xc1c1, 0xc1c1c1c1, -0x3f, -0x3e3f, -0x3e3e3e3f, -1, 127],
+      [0, 1e12, 1e12 + 1, -1e12].map((time) => new Date(time)),
+      lengths.map((length) => new Uint8Array(length).fill(0xc1)),
+      lengths.map((length) => 'Ԁ'.repeat(length >> 1)),
+      [15, 16, 65_536].map((length) => Array(length).fill(0)),
+      [15, 16, 65_536].map((length) => ({ ...Array(length).fill(0) })),
+    ]
+    const store = await newStore()
+    await store.restore(withMetadata(pack(value)))
+    expect(pack(await store.getMeta('t'))).toSatisfy((bytes) =>
+      Buffer.from(bytes).equals(pack(value)),
+    )
+  })
+})

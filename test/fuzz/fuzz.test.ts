@@ -1,0 +1,61 @@
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll, describe, expect, test } from 'vitest'
+import { supervise } from '../../tools/fuzz/supervise.mjs'
+import { Session } from './session.js'
+import { TARGETS } from './targets.js'
+
+const SEED = 1
+const CASES = {
+  archive: 150,
+  blob: 1000,
+  docs: 1000,
+  head: 100,
+  lists: 1000,
+  query: 1000,
+  roaring: 200,
+}
+
+test.each(Object.entries(CASES))('%s: %i cases find nothing, and get deep', async (name, cases) => {
+  const session = new Session(TARGETS[name], SEED)
+  for (let number = 0; number < cases; number++) {
+    await session.run(number).catch((cause) => {
+      throw new Error(`npm run fuzz -- ${name} --seed ${SEED} --case ${number}`, { cause })
+    })
+  }
+  expect(session.accepted / cases).toBeGreaterThan(0.1)
+  expect(session.refusals.size).toBeGreaterThan(5)
+})
+
+test('every target is run here', () => {
+  const files = readdirSync(new URL('targets', import.meta.url))
+  expect(Object.keys(CASES).map((name) => `${name}.ts`)).toEqual(files.sort())
+})
+
+test('a large buffer is a finding, even if it is never touched', async () => {
+  const held = []
+  const greedy = { prepare: () => () => 0, check: () => void held.push(new Uint8Array(2 ** 29)) }
+  await expect(new Session(greedy, SEED).run(0)).rejects.toThrow(/Buffers of \d+ bytes/)
+})
+
+describe.runIf(process.platform === 'linux')('the supervisor', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'idset-fuzz-'))
+  const progressFile = join(folder, 'progress')
+  afterAll(() => rmSync(folder, { recursive: true }))
+  const outcomeOf = (code: string, patienceMs = 30_000) =>
+    supervise(['-e', `fs.writeFileSync(process.argv[1], '7'); ${code}`, progressFile], {
+      progressFile,
+      patienceMs,
+      stdio: 'ignore',
+    })
+
+  test('lets a modest buffer be, and names the case that goes over the cap', async () => {
+    expect(await outcomeOf('new Uint8Array(2 ** 27)')).toBeUndefined()
+    expect(await outcomeOf('new Uint8Array(2 ** 30)')).toEqual({ fault: 'failed', case: '7' })
+  })
+
+  test('ends a process that makes no progress', async () => {
+    expect(await outcomeOf('for (;;);', 150)).toMatchObject({ fault: 'hung' })
+  })
+})

@@ -1,0 +1,11 @@
+import type { Target } from './target.js'
+import { archive } from './targets/archive.js'
+import { blob } from './targets/blob.js'
+import { docs } from './targets/docs.js'
+import { head } from './targets/head.js'
+import { lists } from './targets/lists.js'
+import { query } from './targets/query.js'
+import { roaring } from './targets/roaring.js'
+
+/** Each is named after its file, which is how tools/fuzz/run.mjs lists them. */
+export const TARGETS: Record<string, Target> = { archive, blob, docs, head, lists, query, roaring }
