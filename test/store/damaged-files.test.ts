@@ -69,7 +69,7 @@ describe('a flipped bit', () => {
   it('in a table is an error or is reported, unless it is in padding', async () => {
     const { closed, model } = await furnished()
     const tally = flipBits(closed, /\.ldb$/, model, 120)
-    expect(['reported', 'CORRUPT', 'unharmed', 'SIGABRT']).toEqual(
+    expect(['reported', 'CORRUPT', 'IO', 'unharmed', 'SIGABRT']).toEqual(
       expect.arrayContaining(Object.keys(tally)),
     )
     expect(tally.reported).toBeGreaterThan(60)

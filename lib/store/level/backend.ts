@@ -14,7 +14,7 @@ import {
   type Manifest,
   STORE_VERSION,
 } from '../records/manifest.js'
-import type { Home } from './home.js'
+import type { Home, Operation } from './home.js'
 import {
   headKey,
   headRange,
@@ -26,7 +26,7 @@ import {
   tagOfHead,
 } from './keys.js'
 import { advance, decodeLedger, encodeLedger, FIRST_LEDGER, type Ledger } from './ledger.js'
-import { LevelRecords, type Operation } from './records.js'
+import { LevelRecords } from './records.js'
 
 const NO_CONFLICTS: readonly string[] = []
 

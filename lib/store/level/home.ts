@@ -1,7 +1,10 @@
-import type { AbstractLevel, AbstractSnapshot } from 'abstract-level'
+import type { AbstractBatchOperation, AbstractLevel, AbstractSnapshot } from 'abstract-level'
 import type { StorageDamage } from '../backend.js'
 
+export type Operation = AbstractBatchOperation<never, Uint8Array, Uint8Array>
+
 export type Database = AbstractLevel<Uint8Array, Uint8Array, Uint8Array> & {
+  writeDirectly?(operations: Operation[], options: object): Promise<void>
   compactRange?(start: Uint8Array, end: Uint8Array, options: object): Promise<void>
 }
 

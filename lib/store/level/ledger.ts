@@ -6,12 +6,17 @@ import { transientBytes } from '../records/slab.js'
 import { hashTag } from '../records/tag-bytes.js'
 
 /** Written with every commit. If any commit but the last vanishes, the heads no longer add up. */
-export interface Ledger extends Totals {
-  readonly commit: number
-  readonly nextPart: number
+export class Ledger implements Totals {
+  constructor(
+    readonly commit: number,
+    readonly nextPart: number,
+    readonly heads: number,
+    readonly ids: number,
+    readonly checksums: number,
+  ) {}
 }
 
-export const FIRST_LEDGER: Ledger = { commit: 0, nextPart: 0, heads: 0, ids: 0, checksums: 0 }
+export const FIRST_LEDGER = new Ledger(0, 0, 0, 0, 0)
 
 const COMMIT = 0
 const NEXT_PART = 6
@@ -28,7 +33,7 @@ export function advance(ledger: Ledger, changes: readonly TagChange[], nextPart:
     ids += (after?.size ?? 0) - (before?.size ?? 0)
     checksums = (checksums + (after?.checksum ?? 0) - (before?.checksum ?? 0)) >>> 0
   }
-  return { commit: ledger.commit + 1, nextPart, heads, ids, checksums }
+  return new Ledger(ledger.commit + 1, nextPart, heads, ids, checksums)
 }
 
 export function encodeLedger(ledger: Ledger): Uint8Array {
@@ -46,11 +51,11 @@ export function decodeLedger(record: Uint8Array | undefined): Ledger {
   if (record?.length !== RECORD_BYTES || !isIntact(record, SEED)) {
     throw new IdSetError('CORRUPT', `The store's ledger is ${record ? 'damaged' : 'missing'}`)
   }
-  return {
-    commit: readU48(record, COMMIT),
-    nextPart: readU48(record, NEXT_PART),
-    heads: readU48(record, HEADS),
-    ids: readU32(record, IDS) + readU32(record, IDS + 4) * 2 ** 32,
-    checksums: readU32(record, CHECKSUMS),
-  }
+  return new Ledger(
+    readU48(record, COMMIT),
+    readU48(record, NEXT_PART),
+    readU48(record, HEADS),
+    readU32(record, IDS) + readU32(record, IDS + 4) * 2 ** 32,
+    readU32(record, CHECKSUMS),
+  )
 }

@@ -1,12 +1,9 @@
-import type { AbstractBatchOperation } from 'abstract-level'
 import type { Eventually } from '../../query/source.js'
 import type { Found } from '../backend.js'
 import { storageError } from '../failures.js'
 import { rootOf } from './borrowed.js'
-import { AS_BYTES, type Database, type Home } from './home.js'
+import { AS_BYTES, type Database, type Home, type Operation } from './home.js'
 import { ABOVE_ALL, BELOW_ALL } from './keys.js'
-
-export type Operation = AbstractBatchOperation<Database, Uint8Array, Uint8Array>
 
 const PAGE_ENTRIES = 1000
 const PAGE_BYTES = 256 * 1024
@@ -72,7 +69,8 @@ export class LevelRecords {
     try {
       if (this.lastWriteFailed) await this.home.recover?.()
       this.lastWriteFailed = false
-      await this.db.batch(operations, sync ? SYNCED : UNSYNCED)
+      const options = sync ? SYNCED : UNSYNCED
+      await (this.db.writeDirectly?.(operations, options) ?? this.db.batch(operations, options))
     } catch (error) {
       this.lastWriteFailed = true
       throw storageError('write to the store', error)

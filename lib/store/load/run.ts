@@ -1,10 +1,10 @@
 // A run is a stretch of the input, sorted by tag and ID, and cut into pieces of a few KiB.
-import { readBody, writeBody } from '../../blob/body.js'
+import { readBody } from '../../blob/body.js'
 import { ByteReader, ByteWriter } from '../../blob/bytes.js'
 import type { Block } from '../../codecs/block.js'
 import type { Pace } from '../../query/pace.js'
 import { BlockSet } from '../../set/block-set.js'
-import { storedBytes } from '../records/segment.js'
+import { borrowBody, storedBytes } from '../records/segment.js'
 import { decodeTag, encodeTag } from '../records/tag-bytes.js'
 import { encodeChanged } from '../write/encode.js'
 import type { Spill, Spilled } from './spill.js'
@@ -44,9 +44,7 @@ export class RunWriter {
       piece.push(block)
       bytes += storedBytes(block)
       if (bytes < PIECE_BYTES && index < blocks.length - 1) continue
-      const body = new ByteWriter(bytes + 64)
-      writeBody(body, piece)
-      this.addPiece(tag, BLOCKS, body.written.subarray(0, body.length))
+      this.addPiece(tag, BLOCKS, borrowBody(piece))
       piece = []
       bytes = 0
       if (this.isFull) await this.flush()

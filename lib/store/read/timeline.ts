@@ -1,13 +1,24 @@
-import type { Backend, Totals } from '../backend.js'
+import type { Backend, TagChange, Totals } from '../backend.js'
 import { type Head, readable } from '../records/head.js'
 
+const NO_PARTS: ReadonlyMap<number, Uint8Array> = new Map()
+
 /** What a commit is about to replace. */
-export interface Undo {
-  readonly heads: ReadonlyMap<string, Head>
+export class Undo {
   /** The records of the parts it drops; undefined if they were not read, as nobody was looking. */
-  readonly parts: ReadonlyMap<number, Uint8Array> | undefined
+  parts: ReadonlyMap<number, Uint8Array> | undefined = NO_PARTS
   /** The lowest number among the parts it adds. */
-  readonly firstNewPart: number
+  firstNewPart = Infinity
+
+  constructor(
+    readonly heads: ReadonlyMap<string, Head>,
+    changes: readonly TagChange[],
+  ) {
+    for (const { puts, drops } of changes) {
+      if (drops.length > 0) this.parts = undefined
+      for (const { number } of puts) this.firstNewPart = Math.min(this.firstNewPart, number)
+    }
+  }
 }
 
 /**

@@ -8,10 +8,13 @@ import { blame } from './head-record.js'
 import { checkPart, PartKind } from './part.js'
 import { SEAL_BYTES } from './seal.js'
 
-export function bodyOf(encoded: readonly Block[]): Uint8Array {
-  const writer = new ByteWriter()
-  writeBody(writer, encoded)
-  return writer.finish()
+const scratch = new ByteWriter()
+
+/** The bytes are good until the next call. */
+export function borrowBody(encoded: readonly Block[]): Uint8Array {
+  scratch.length = 0
+  writeBody(scratch, encoded)
+  return scratch.written.subarray(0, scratch.length)
 }
 
 /** A block's line in a body's directory takes about this much. */

@@ -1,10 +1,10 @@
 import type { TagChange } from '../backend.js'
 import { isDamage } from '../failures.js'
+import { Undo } from '../read/timeline.js'
 import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
 import type { Transaction } from './transaction.js'
 
-const NO_PARTS: ReadonlyMap<number, Uint8Array> = new Map()
 const READ_PARTS = 64
 
 /** Writes a transaction out, and resolves to the tags that another writer changed first. */
@@ -26,14 +26,9 @@ export async function commit(state: StoreState, tx: Transaction): Promise<readon
   }
   if (!backend.exclusive) return write()
 
-  let parts: ReadonlyMap<number, Uint8Array> | undefined = NO_PARTS
-  let firstNewPart = Infinity
-  for (const { puts, drops } of changes) {
-    if (drops.length > 0) parts = undefined
-    for (const { number } of puts) firstNewPart = Math.min(firstNewPart, number)
-  }
-  if (!parts && timeline.watched) parts = await readDropped(state, tx, changes)
-  return timeline.during({ heads: tx.before, parts, firstNewPart }, write)
+  const undo = new Undo(tx.before, changes)
+  if (!undo.parts && timeline.watched) undo.parts = await readDropped(state, tx, changes)
+  return await timeline.during(undo, write)
 }
 
 /** Open cursors and snapshots may still need what the commit drops. */

@@ -2,7 +2,7 @@ import type { Block } from '../../codecs/block.js'
 import { Directory, type SegmentEntry } from '../records/directory.js'
 import { type Head, Inline } from '../records/head.js'
 import { PartKind } from '../records/part.js'
-import { bodyOf, estimateBytes, storedBytes } from '../records/segment.js'
+import { borrowBody, estimateBytes, storedBytes } from '../records/segment.js'
 import { MOST_SEGMENT_BYTES, SEGMENT_BYTES } from './limits.js'
 import type { Transaction } from './transaction.js'
 
@@ -19,7 +19,7 @@ export async function layOut(
 
 export function inlineOf(encoded: readonly Block[]): Inline {
   if (encoded.length === 0) return Inline.EMPTY
-  const body = bodyOf(encoded)
+  const body = borrowBody(encoded).slice()
   return new Inline(body, 0, body.length)
 }
 
@@ -39,7 +39,7 @@ export async function writeSegments(
     bytes += storedBytes(encoded[to - 1])
     count += encoded[to - 1].count
     if (to < encoded.length && bytes < share * (entries.length + 1)) continue
-    const body = bodyOf(encoded.slice(from, to))
+    const body = borrowBody(encoded.slice(from, to))
     const { number, bytes: length, checksum } = tx.addPart(tag, PartKind.Segment, body)
     const { firstWindow } = encoded[from]
     const { lastWindow } = encoded[to - 1]

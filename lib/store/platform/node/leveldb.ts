@@ -1,11 +1,25 @@
 import { ClassicLevel } from 'classic-level'
-import { AS_BYTES, type Database } from '../../level/home.js'
+import { AS_BYTES, type Database, type Operation } from '../../level/home.js'
 import { BELOW_ALL } from '../../level/keys.js'
 
+/**
+ * Our own LevelDB has no hooks, listeners or sublevels, and its operations are bytes already. The
+ * public `batch` would take longer to prepare a small commit than LevelDB takes to write it.
+ */
+class OwnLevel extends ClassicLevel<Uint8Array, Uint8Array> {
+  declare _batch: NonNullable<Database['writeDirectly']>
+
+  writeDirectly(operations: Operation[], options: object): Promise<void> {
+    if (this.status === 'open') return this._batch(operations, options)
+    return this.batch(operations, options)
+  }
+}
+
 export async function openLevelDb(folder: string, createIfMissing: boolean): Promise<Database> {
-  const db = new ClassicLevel<Uint8Array, Uint8Array>(folder, {
+  const db = new OwnLevel(folder, {
     ...AS_BYTES,
     createIfMissing,
+    // Segments do not compress, but the keys and heads of many small tags do, by about a tenth.
     compression: true,
   })
   await db.open()
