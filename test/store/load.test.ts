@@ -41,11 +41,14 @@ it('unites a tag whose pairs are spread over several runs, and reports its progr
   const store = await opened(new MemoryLevel())
   const reports: LoadProgress[] = []
   const wide = BigIdSet.range(10n ** 6n, 10n ** 7n)
-  const pairs = [...manyTags(33_000, 2), ['tag 7', wide] as never]
+  // These fill a run, so that what follows them goes into the next.
+  const filler = Array.from({ length: 16 }, () => ['tag 7', wide] as never)
+  const pairs = [...manyTags(9000), ...filler, ...manyTags(9000, 2), ['\u{1f600}é', 1] as const]
   const result = await store.load(pairs, { onProgress: (progress) => reports.push(progress) })
-  expect(result).toEqual({ pairs: 66_000 + wide.size, tags: 33_000 })
-  expect(await store.stats()).toMatchObject({ ids: result.pairs, tags: 33_000 })
-  expectSameIds((await store.query('tag 7', { limit: 3 })).toArray(), [7, 33_007, 10 ** 6])
+  expect(result).toEqual({ pairs: 27_001 + 16 * wide.size, tags: 9001 })
+  expect(await store.stats()).toMatchObject({ ids: 18_001 + wide.size, tags: 9001 })
+  expect(await store.tagsOf(1)).toEqual(['tag 1', '\u{1f600}é'])
+  expectSameIds((await store.query('tag 7', { limit: 3 })).toArray(), [7, 9007, 10 ** 6])
 
   expect([...new Set(reports.map(({ phase }) => phase))]).toEqual(['reading', 'writing'])
   const fractions = reports.map(({ fraction }) => fraction)

@@ -5,21 +5,20 @@ import type { Block } from '../../codecs/block.js'
 import type { Pace } from '../../query/pace.js'
 import { BlockSet } from '../../set/block-set.js'
 import { borrowBody, storedBytes } from '../records/segment.js'
-import { decodeTag, encodeTag } from '../records/tag-bytes.js'
 import { encodeChanged } from '../write/encode.js'
 import type { Spill, Spilled } from './spill.js'
 
-const FRAME_BYTES = 64 * 1024
+const FRAME_BYTES = 32 * 1024
 const PIECE_BYTES = 8 * 1024
 
-// Each piece is its tag's length (0 for the same tag again) and bytes, its kind, and its length
-// and bytes.
+// Each piece is its tag's length (0 for the same tag again) and UTF-16 units, its kind, and its
+// length and bytes. A call to a UTF-8 encoder would cost more than all the rest of a small piece.
 const LOOSE = 0
 const BLOCKS = 1
 
 export class RunWriter {
   private readonly frames: Spilled[] = []
-  private frame = new ByteWriter()
+  private readonly frame = new ByteWriter()
   private tag = ''
 
   constructor(
@@ -52,8 +51,9 @@ export class RunWriter {
   }
 
   async flush(): Promise<void> {
-    if (this.frame.length > 0) this.frames.push(await this.spill.put(this.frame.finish()))
-    this.frame = new ByteWriter()
+    const { written, length } = this.frame
+    this.frame.length = 0
+    if (length > 0) this.frames.push(await this.spill.put(written.slice(0, length)))
   }
 
   async finish(): Promise<RunReader> {
@@ -63,10 +63,10 @@ export class RunWriter {
 
   private addPiece(tag: string, kind: number, bytes: Uint8Array): void {
     const { frame } = this
-    const name = tag === this.tag ? undefined : encodeTag(tag)
+    const units = tag === this.tag ? 0 : tag.length
     this.tag = tag
-    frame.varint(name?.length ?? 0)
-    if (name) frame.bytes(name)
+    frame.varint(units)
+    for (let i = 0; i < units; i++) frame.varint(tag.charCodeAt(i))
     frame.u8(kind)
     frame.varint(bytes.length)
     frame.bytes(bytes)
@@ -106,8 +106,9 @@ export class RunReader {
   private readPiece(): void {
     const { reader } = this
     const start = reader.offset
-    const nameBytes = reader.varint()
-    if (nameBytes > 0) this.tag = decodeTag(reader.bytes(nameBytes))
+    const units: number[] = []
+    for (let left = reader.varint(); left > 0; left--) units.push(reader.varint())
+    if (units.length > 0) this.tag = String.fromCharCode(...units)
     const kind = reader.u8()
     const bytes = reader.bytes(reader.varint())
     this.pieceBytes = reader.offset - start

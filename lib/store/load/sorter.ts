@@ -3,12 +3,13 @@ import { checkTag } from '../../query/tag.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { collectWide } from '../../set/collect.js'
 import { type RunReader, RunWriter } from './run.js'
+import { sortGently } from './sort-tags.js'
 import type { Spill } from './spill.js'
 import { uniteGently } from './unite.js'
 
 /** These bound both the memory of a run and the longest step in sorting it. */
 const RUN_PAIRS = 2 ** 21
-const RUN_TAGS = 2 ** 15
+const RUN_TAGS = 2 ** 17
 const SORTED_AT_ONCE = 2 ** 17
 const SCATTERED_AT_ONCE = 2 ** 18
 
@@ -23,7 +24,7 @@ export class Sorter {
   private readonly ids = new BigUint64Array(RUN_PAIRS)
   /** The same IDs, as the low and the high half of each: numbers need not become bigints. */
   private readonly halves = new Uint32Array(this.ids.buffer)
-  private readonly tagOfPair = new Uint16Array(RUN_PAIRS)
+  private readonly tagOfPair = new Uint32Array(RUN_PAIRS)
   private readonly grouped = new BigUint64Array(RUN_PAIRS)
   private length = 0
   private tags = new Map<string, number>()
@@ -78,8 +79,8 @@ export class Sorter {
     const { pace, grouped } = this
     const starts = await this.groupByTag()
     const run = new RunWriter(this.spill, pace)
-    // Any order of tags would do for the merge, and that of the built-in sort is the quickest.
-    for (const tag of [...this.tags.keys()].sort()) {
+    // Any order of tags would do for the merge, and JavaScript's own is the quickest.
+    for (const tag of await sortGently([...this.tags.keys()], pace)) {
       const index = this.tags.get(tag) as number
       const [start, end] = [starts[index], starts[index + 1]]
       const sets = this.sets.get(index)
@@ -130,7 +131,7 @@ export class Sorter {
   }
 }
 
-function countTags(tagOfPair: Uint16Array, length: number, starts: Uint32Array): void {
+function countTags(tagOfPair: Uint32Array, length: number, starts: Uint32Array): void {
   for (let i = 0; i < length; i++) starts[tagOfPair[i] + 1]++
   for (let tag = 1; tag < starts.length; tag++) starts[tag] += starts[tag - 1]
 }

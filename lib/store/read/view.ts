@@ -62,10 +62,10 @@ export class View implements Catalog {
     return whenReady(this.heads([tag]), first)
   }
 
-  /** Complete heads; that of an unknown tag is vacant. */
-  heads(tags: readonly string[]): Eventually<Head[]> {
+  /** Complete heads; that of an unknown tag is vacant. Those read are cached if `keep`. */
+  heads(tags: readonly string[], keep = true): Eventually<Head[]> {
     const { moment, cache } = this
-    if (moment.ready) return this.settle().then(() => this.heads(tags))
+    if (moment.ready) return this.settle().then(() => this.heads(tags, keep))
     const { exclusive } = this.state.backend
     const heads: Head[] = new Array(tags.length)
     let missing: number[] | undefined
@@ -75,7 +75,7 @@ export class View implements Catalog {
       else if (missing) missing.push(i)
       else missing = [i]
     }
-    return missing ? this.readHeads(tags, missing, heads) : heads
+    return missing ? this.readHeads(tags, missing, heads, keep) : heads
   }
 
   /** Reads the directories that are records of their own. */
@@ -176,7 +176,12 @@ export class View implements Catalog {
     return heads.map((head) => new TagSource(this, head))
   }
 
-  private readHeads(tags: readonly string[], missing: number[], heads: Head[]): Eventually<Head[]> {
+  private readHeads(
+    tags: readonly string[],
+    missing: number[],
+    heads: Head[],
+    keep: boolean,
+  ): Eventually<Head[]> {
     const { backend, timeline } = this.state
     const { epoch } = timeline
     const wanted = missing.length === tags.length ? tags : missing.map((i) => tags[i])
@@ -193,7 +198,7 @@ export class View implements Catalog {
       )
     })
     return whenReady(decoded, (read) => {
-      const current = epoch === timeline.epoch
+      const current = keep && epoch === timeline.epoch
       read.forEach((head, k) => {
         heads[missing[k]] = head
         if (current && !timeline.underway?.heads.has(head.tag)) this.cache.keepHead(head)

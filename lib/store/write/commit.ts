@@ -3,6 +3,7 @@ import { isDamage } from '../failures.js'
 import { Undo } from '../read/timeline.js'
 import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
+import { CACHED_HEADS } from './limits.js'
 import type { Transaction } from './transaction.js'
 
 const READ_PARTS = 64
@@ -16,8 +17,7 @@ export async function commit(state: StoreState, tx: Transaction): Promise<readon
   const write = async () => {
     const conflicts = await backend.commit(changes, unchanged)
     for (const { tag, drops } of changes) {
-      // Only heads in use are worth keeping: a bulk write must not flush the cache.
-      const keep = conflicts.length === 0 && (changes.length <= 256 || cache.head(tag))
+      const keep = conflicts.length === 0 && (changes.length <= CACHED_HEADS || cache.head(tag))
       if (keep) cache.keepHead(tx.after.get(tag) as Head)
       else cache.forget(tag)
       for (const number of drops) cache.forget(number)

@@ -18,5 +18,8 @@ export const INLINE_DIRECTORY_ENTRIES = 32
 /** Pending changes that a head holds before they are folded into its blocks. */
 export const PENDING_LIMIT = 64
 
+/** Heads written in a larger commit than this are not cached: a load must not flush the cache. */
+export const CACHED_HEADS = 256
+
 /** Up to this many IDs in a call count as a live change, not as bulk. */
 export const FEW_IDS = 32

@@ -12,7 +12,7 @@ import { encodePart, PartKind, type PartRef } from '../records/part.js'
 import { sealOf } from '../records/seal.js'
 import type { StoreState } from '../state.js'
 import { edit } from './edits.js'
-import { INLINE_DIRECTORY_ENTRIES } from './limits.js'
+import { CACHED_HEADS, INLINE_DIRECTORY_ENTRIES } from './limits.js'
 import { standInFor } from './stand-in.js'
 import type { Step } from './steps.js'
 
@@ -32,7 +32,7 @@ export class Transaction {
   /** The states that the current call has replaced, in order. */
   private replaced: Head[] = []
   /** The numbers of each tag's stored parts, where other processes choose numbers too. */
-  private readonly taken = new Map<string, Set<number>>()
+  private taken: Map<string, Set<number>> | undefined = undefined
 
   constructor(private readonly state: StoreState) {
     this.profile = state.profile
@@ -107,6 +107,7 @@ export class Transaction {
   private newPartNumber(tag: string): number {
     const { backend } = this.state
     if (backend.exclusive) return backend.newPartNumber()
+    this.taken ??= new Map()
     const taken = this.taken.get(tag) ?? new Set(this.before.get(tag)?.partNumbers())
     this.taken.set(tag, taken)
     let number = backend.newPartNumber()
@@ -135,9 +136,10 @@ export class Transaction {
     const tags = new Set<string>()
     for (const { tag } of steps) if (!this.after.has(tag)) tags.add(tag)
     const wanted = [...tags]
+    const keep = wanted.length <= CACHED_HEADS
     for (let at = 0; at < wanted.length; at += PREFETCH_HEADS) {
       try {
-        const heads = await this.view.heads(wanted.slice(at, at + PREFETCH_HEADS))
+        const heads = await this.view.heads(wanted.slice(at, at + PREFETCH_HEADS), keep)
         for (const head of heads) this.begin(head)
       } catch (error) {
         // The step that it belongs to will meet it again.
