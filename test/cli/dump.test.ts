@@ -88,6 +88,17 @@ describe('idset dump of a store', () => {
     expect([store.status, tag.status]).toEqual([1, 1])
   })
 
+  it('shows the tags before a place where LevelDB cannot list them', async () => {
+    const { idset, fill, list, read, write } = workspace()
+    await fill(Object.fromEntries(sequence(5000).map((id) => [`tag-${id}`, [id]])))
+    const table = `db/${list('db').find((name) => name.endsWith('.ldb'))}`
+    const bytes = read(table)
+    write(table, bytes.fill(0xff, bytes.length >> 1, (bytes.length >> 1) + 64))
+    const { status, stdout } = idset('dump', 'db')
+    expect(stdout).toMatch(/!! DAMAGED: .*\n +tag-\d+ +1 /s)
+    expect(status).toBe(1)
+  })
+
   it('writes a page in which no tag is markup', async () => {
     const { idset, fill, read } = workspace()
     await fill({ '</script><img src=x>': [1] })

@@ -83,6 +83,8 @@ describe('idset export', () => {
     await space.fill({ red: [1] })
     expect(space.idset('export', 'db', 'rde', '-o', 'out.csv').status).toBe(1)
     expect(space.idset('export', 'db', '--format=blob', '-o', 'full').stderr).toContain('not empty')
+    expect(space.idset('export', 'db', '-o', 'db/CURRENT').stderr).toContain('inside a store')
+    expect(await space.contents()).toEqual({ red: [1] })
     expect([String(space.read('out.csv')), ...space.list('full')]).toEqual(['old', 'keep'])
   })
 })

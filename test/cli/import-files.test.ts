@@ -54,10 +54,16 @@ describe('idset import', () => {
     const space = workspace({
       'in/web.docs': words(1, 10, 2, 3, 9, 1, 4),
       'in/web.freqs': words(2, 1, 1, 1, 1),
-      'in/web.terms': 'apple\npear\n',
+      'in/web.terms': Buffer.from('\ufeffapple \r\npear\r\n \r\n', 'utf16le'),
     })
     space.idset('import', 'db', 'in')
     expect(await space.contents()).toEqual({ apple: [3, 9], pear: [4] })
+  })
+
+  it('refuses an index of tags that is not UTF-8, rather than change a tag', () => {
+    const index = Buffer.from('{"a.txt": "caf\xe9"}', 'latin1')
+    const { idset } = workspace({ 'in/a.txt': '1\n', 'in/idset-tags.json': index })
+    expect(idset('import', 'db', 'in').stderr).toMatch(/idset-tags.json: this is not valid UTF-8/)
   })
 
   it('goes on past bad rows with --skip-invalid, and counts them', async () => {

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { Failure } from './failure.js'
+import { readNames } from './input/text.js'
 
 /** In an exported folder: the tag of each file whose name could not spell it. */
 export const TAG_INDEX = 'idset-tags.json'
@@ -9,7 +10,7 @@ export const TAG_INDEX = 'idset-tags.json'
 export function readTagIndex(folder: string): Map<string, string> {
   const path = join(folder, TAG_INDEX)
   if (!existsSync(path)) return new Map()
-  const text = new TextDecoder().decode(readFileSync(path))
+  const text = readNames(path)
   try {
     const entries = Object.entries(JSON.parse(text))
     if (entries.every((entry): entry is [string, string] => typeof entry[1] === 'string')) {

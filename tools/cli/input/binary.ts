@@ -1,13 +1,11 @@
-import { isUtf8 } from 'node:buffer'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { MAX_BLOB_BYTES, readBlob } from '../../../lib/blob/blob.js'
 import { verifyBlocks } from '../../../lib/blob/verify.js'
 import { IdSetError } from '../../../lib/errors.js'
 import { BigIdSet } from '../../../lib/set/id-set.js'
-import { Failure } from '../failure.js'
 import { numberedTag } from './numbers.js'
 import type { Reader, Reading } from './reading.js'
-import { LINE_END } from './text.js'
+import { LINE_END, readNames } from './text.js'
 
 const ROARING_COOKIE = 12346
 const ROARING_RUNS_COOKIE = 12347
@@ -112,8 +110,8 @@ export function docsReader(reading: Reading): Reader<Buffer> {
 function readTerms(docsPath = ''): string[] | undefined {
   const path = docsPath.replace(/\.docs(\.gz)?$/i, '.terms')
   if (path === docsPath || !existsSync(path)) return undefined
-  const bytes = readFileSync(path)
-  if (!isUtf8(bytes)) throw new Failure(`${path}: the terms are not valid UTF-8`)
-  const terms = new TextDecoder().decode(bytes).split(LINE_END)
-  return terms.slice(0, terms.findLastIndex(Boolean) + 1)
+  return readNames(path)
+    .split(LINE_END)
+    .map((term) => term.trim())
+    .filter(Boolean)
 }

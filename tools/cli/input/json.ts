@@ -36,6 +36,7 @@ class JsonShapes {
   readonly #reading: Reading
   readonly #tagLists: TagLists
   readonly #fieldsByKeys = new Map<string, Record<Role, number[]>>()
+  #last = { keys: [] as string[], fields: { id: [], tag: [] } as Record<Role, number[]> }
   /** What the open top-level value was taken for, before its first children were consumed. */
   #openShape: { root: JsonNode; read: (node: JsonNode) => void } | undefined
 
@@ -160,8 +161,10 @@ class JsonShapes {
 
   #tagsIn(node: JsonNode): string[] {
     const { tagSeparator } = this.#reading.options
-    if (node.kind === 'string' && (tagSeparator !== undefined || isPlural(node.key))) {
-      return this.#tagLists.split(node.text, node.line)
+    if (node.kind === 'string') {
+      // The usual name is tested first, as this runs once for each record.
+      const isList = tagSeparator !== undefined || (node.key !== 'tag' && isPlural(node.key))
+      return isList ? this.#tagLists.split(node.text, node.line) : [node.text]
     }
     if (node.text === 'null' && node.kind === 'literal' && isPlural(node.key)) return []
     return (node.kind === 'array' ? node.children : [node]).flatMap(({ kind, text, line }) => {
@@ -179,6 +182,10 @@ class JsonShapes {
   }
 
   #findFields({ children }: JsonNode): Record<Role, number[]> {
+    const { keys: lastKeys, fields: lastFields } = this.#last
+    const isSame =
+      children.length === lastKeys.length && children.every(({ key }, at) => key === lastKeys[at])
+    if (isSame) return lastFields
     const keys = children.map((child) => child.key)
     const signature = JSON.stringify(keys)
     let fields = this.#fieldsByKeys.get(signature)
@@ -187,6 +194,7 @@ class JsonShapes {
       fields = { id: findNamed(keys, 'id', options), tag: findNamed(keys, 'tag', options) }
       if (this.#fieldsByKeys.size < MOST_KEY_LISTS) this.#fieldsByKeys.set(signature, fields)
     }
+    this.#last = { keys, fields }
     return fields
   }
 }

@@ -1,5 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer'
+import { readFileSync } from 'node:fs'
 import { describe } from '../../../lib/errors.js'
+import { Failure } from '../failure.js'
 import type { Reading } from './reading.js'
 
 export const LINE_END = /\r\n|\n|\r/
@@ -20,6 +22,16 @@ export function markedEncoding(head: Buffer): string | undefined {
   if (start.startsWith('\xff\xfe') || /^([\t-~]\0){3}/.test(start)) return 'utf-16le'
   if (start.startsWith('\xfe\xff') || /^(\0[\t-~]){3}/.test(start)) return 'utf-16be'
   return undefined
+}
+
+/** The whole of a file that names the tags of other files: UTF-8, or UTF-16. */
+export function readNames(path: string): string {
+  const bytes = readFileSync(path)
+  try {
+    return strictDecoder(markedEncoding(bytes) ?? 'utf-8').decode(bytes)
+  } catch {
+    throw new Failure(`${path}: this is not valid UTF-8; save it as that`)
+  }
 }
 
 /**

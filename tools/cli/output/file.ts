@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto'
 import { lstatSync, realpathSync, statSync } from 'node:fs'
 import { open, rename, rm, writeFile } from 'node:fs/promises'
-import { aboutFile, errorCode } from '../failure.js'
+import { dirname } from 'node:path'
+import { aboutFile, errorCode, usageFailure } from '../failure.js'
+import { isDatabase } from '../input/files.js'
 import { signal } from '../interrupt.js'
 
 type Content = string | Uint8Array | AsyncIterable<string | Uint8Array>
 
 /** Writes a file whole or not at all: a failure leaves what was there before. */
 export async function replaceFile(path: string, content: Content): Promise<void> {
+  if (isDatabase(dirname(path))) throw usageFailure(`${path} is inside a store; write it elsewhere`)
   try {
     const existing = statSync(path, { throwIfNoEntry: false })
     // A device or a pipe can only be written to; renaming would destroy it.
