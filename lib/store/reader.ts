@@ -5,6 +5,7 @@ import { openCursor, type QueryCursor } from '../query/query-cursor.js'
 import type { Eventually } from '../query/source.js'
 import { checkPrefix, checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
+import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { whenReady } from './eventually.js'
 import { closedError, Overtaken } from './failures.js'
 import { checkOptions } from './options.js'
@@ -16,6 +17,8 @@ import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
 import type { StoreState } from './state.js'
 import type { Abortable, StoreStats, TagSize } from './types.js'
+
+export type SetOf<Id> = Id extends bigint ? BigIdSet : IdSet
 
 /** The reading half of a store. Each call sees one state of all tags, whatever is written. */
 export abstract class Reader<Id extends number | bigint, Set> {
@@ -164,7 +167,10 @@ export abstract class Reader<Id extends number | bigint, Set> {
 }
 
 /** The store as it was at one instant. Until closed, it keeps what later writes replace. */
-export class Snapshot<Id extends number | bigint, Set> extends Reader<Id, Set> {
+export class Snapshot<Id extends number | bigint = number, Set = SetOf<Id>> extends Reader<
+  Id,
+  Set
+> {
   private held: Moment | undefined
 
   /** @internal */

@@ -2,13 +2,12 @@ import { checkProfile, type Profile } from '../codecs/profile.js'
 import { IdSetError } from '../errors.js'
 import { checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
-import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { closedError } from './failures.js'
 import { checkFlag, checkOptions } from './options.js'
 import { tagsThatMayHold } from './read/scans.js'
 import { Moment } from './read/timeline.js'
 import { View } from './read/view.js'
-import { Reader, Snapshot } from './reader.js'
+import { Reader, type SetOf, Snapshot } from './reader.js'
 import { encodeMetadata } from './records/metadata.js'
 import type { StoreState } from './state.js'
 import type {
@@ -28,10 +27,7 @@ import { Writer } from './write/writer.js'
  * Sets of IDs by tag. Writes apply in the order of their calls, each all or not at all, and a
  * read sees every write that had resolved when it began.
  */
-export class Store<
-  Id extends number | bigint = number,
-  Set = Id extends bigint ? BigIdSet : IdSet,
-> extends Reader<Id, Set> {
+export class Store<Id extends number | bigint = number, Set = SetOf<Id>> extends Reader<Id, Set> {
   /** @internal */
   readonly writer: Writer
   private closed: Promise<void> | undefined
