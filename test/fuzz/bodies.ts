@@ -115,6 +115,15 @@ function partitionedPiece(random: Random): Piece {
   return { codec, count: inner + 2n, start, holes, payload: Uint8Array.from(payload) }
 }
 
+/** Reads a byte as a varint and changes its value, often by just what a narrow sum would lose. */
+function mutateVarint(random: Random, payload: Uint8Array) {
+  const at = random.below(random.chance(0.5) ? Math.min(3, payload.length) : payload.length)
+  const value = BigInt(payload[at] ?? 0)
+  const lost = 2n ** random.pick([16n, 32n, 63n, 64n])
+  const changed = random.chance(0.7) ? value + lost : nudge(random, value, 64)
+  return join([payload.subarray(0, at), varint(changed), payload.subarray(at + 1)])
+}
+
 function mutatePiece(random: Random, piece: Piece): Piece {
   const { count, start, holes, payload } = piece
   const traded = random.pick([1n, -1n])
@@ -122,6 +131,7 @@ function mutatePiece(random: Random, piece: Piece): Piece {
     () => ({ payload: mutateBytes(random, payload) }),
     () => ({ payload: mutateBytes(random, payload) }),
     () => ({ payload: mutateBytes(random, payload) }),
+    () => ({ payload: mutateVarint(random, payload) }),
     () => ({ payload: anyBytes(random, payload.length) }),
     () => ({ start: nudge(random, start, 65) }),
     // Up against the end of a window, or of all IDs.
