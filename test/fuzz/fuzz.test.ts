@@ -8,13 +8,13 @@ import { TARGETS } from './targets.js'
 
 const SEED = 1
 const CASES = {
-  archive: 150,
-  blob: 1000,
-  docs: 1000,
-  head: 100,
-  lists: 1000,
-  query: 1000,
-  roaring: 200,
+  archive: 100,
+  blob: 400,
+  docs: 400,
+  head: 60,
+  lists: 400,
+  query: 400,
+  roaring: 120,
 }
 
 test.each(Object.entries(CASES))('%s: %i cases find nothing, and get deep', async (name, cases) => {

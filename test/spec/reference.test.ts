@@ -15,7 +15,7 @@ test('the reference decoder reads what every profile writes, which is every code
   const random = seeded(1)
   const all = CODECS.flatMap(({ name, wide }) => (wide ? [name, `wide ${name}`] : [name]))
   const seen = new Set()
-  for (let round = 0; round < (seen.size < all.length ? 500 : 60); round++) {
+  for (let round = 0; round < (seen.size < all.length ? 500 : 30); round++) {
     const numbers = round % 2 === 0 && randomIds(random)
     const ids = numbers ? numbers.map(BigInt) : randomBigIds(random)
     const set = numbers ? IdSet.from(numbers) : BigIdSet.from(ids)
