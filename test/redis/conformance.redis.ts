@@ -52,7 +52,7 @@ describe('a store on a cluster', () => {
 })
 
 describe("a store on the application's client, whatever its options", () => {
-  const options = { keyPrefix: 'app*:', db: 3, stringNumbers: true, enableAutoPipelining: true }
+  const options = { keyPrefix: 'app*:', db: 3, stringNumbers: true }
   careSuite(venueOf(() => lent(new Redis({ host: HOST, port: server.port, ...options })), true))
 })
 

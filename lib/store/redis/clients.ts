@@ -60,11 +60,21 @@ export function newCluster({ Cluster }: Library, address: Address, timeout: numb
   })
 }
 
-/** Another connection like `client`, which talks to primaries only and puts `keyPrefix` on keys. */
+/**
+ * A replica may lack a write that has resolved, and the automatic pipelining of ioredis 5 garbles
+ * scripts.
+ */
+export function isUnsuitable(client: Client): boolean {
+  if (client.options.enableAutoPipelining) return true
+  return isCluster(client) && client.options.scaleReads !== 'master'
+}
+
+/** Another connection like `client`, but suitable, and with this `keyPrefix`. */
 export function duplicate(client: Client, keyPrefix: string): Client {
-  if (!isCluster(client)) return client.duplicate({ keyPrefix, lazyConnect: true })
+  const overrides = { keyPrefix, enableAutoPipelining: false, lazyConnect: true }
+  if (!isCluster(client)) return client.duplicate(overrides)
   const redisOptions = { ...client.options.redisOptions, keyPrefix }
-  return client.duplicate([], { keyPrefix, redisOptions, scaleReads: 'master', lazyConnect: true })
+  return client.duplicate([], { ...overrides, redisOptions, scaleReads: 'master' })
 }
 
 /**

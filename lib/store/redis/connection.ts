@@ -1,7 +1,15 @@
 import type { Cluster, Redis } from 'ioredis'
 import { IdSetError } from '../../errors.js'
 import { backOff } from '../back-off.js'
-import { connect, duplicate, isCluster, loadIoredis, newClient, newCluster } from './clients.js'
+import {
+  connect,
+  duplicate,
+  isCluster,
+  isUnsuitable,
+  loadIoredis,
+  newClient,
+  newCluster,
+} from './clients.js'
 import { slotOf } from './keys.js'
 import type { Client, Settings } from './settings.js'
 
@@ -45,16 +53,15 @@ export class Connection {
       const seed = await this.own(newClient(library, address, timeout))
       this.client = seed
       if (await this.isClusterNode()) {
+        this.name = `the Redis cluster of ${address.host}:${address.port}`
         this.client = await this.own(newCluster(library, address, timeout))
         seed.disconnect()
       }
     } else {
       const { client } = server
       this.client = client
-      if (isCluster(client) && client.options.scaleReads !== 'master') {
-        // A replica may not have a write that has resolved.
-        this.client = await this.own(duplicate(client, this.keyPrefix))
-      } else if (!client.isCluster && (await this.isClusterNode())) {
+      if (isUnsuitable(client)) this.client = await this.own(duplicate(client, this.keyPrefix))
+      if (!client.isCluster && (await this.isClusterNode())) {
         throw new IdSetError(
           'INVALID_ARGUMENT',
           'The client is connected to one node of a cluster; pass an ioredis Cluster, or the URL',
