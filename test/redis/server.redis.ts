@@ -1,6 +1,7 @@
 // Servers that are unreachable, full, guarded, badly set up or damaged.
 import { once } from 'node:events'
 import { type AddressInfo, connect, createServer } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { inspect } from 'node:util'
 import { Redis } from 'ioredis'
 import { MemoryLevel } from 'memory-level'
@@ -12,6 +13,7 @@ import { scattered } from '../store/suites/model.js'
 import { collect, expectSound, failureOf, opened } from '../store/suites/venue.js'
 import { seeded } from '../support/random.js'
 import { HOST, keyOf, ownServer, type Server, until } from './servers.js'
+import { beside } from './sharing.js'
 
 const errorOf = (call: Promise<unknown>) =>
   call.then(
@@ -176,6 +178,19 @@ it('writes nothing of a batch when memory is full, and can still read and delete
   await model.expectIn(store)
   await store.delete('large')
   await expectSound(store)
+})
+
+it('lets a distant writer through, although a near one is always quicker', async () => {
+  const { url, admin } = await ownServer()
+  const call = admin.callBuffer.bind(admin)
+  admin.callBuffer = (...args) => sleep(30).then(() => call(...args))
+  const [distant, near] = [await opened(redis(admin)), await opened(redis(url))]
+  let added = 0
+  await beside(
+    () => near.add('t', [++added]),
+    () => distant.add('t', [0]),
+  )
+  expect(await near.count('t')).toBe(added + 1)
 })
 
 it('moves data to and from LevelDB by backup and restore', async () => {

@@ -81,7 +81,7 @@ export function sharingSuite(venue: Venue) {
     expectSameIds(read.subarray(0, filled), reverse ? ids.reverse() : ids)
   })
 
-  it('lets a slow write through beside a stream of quick ones', async () => {
+  it('loads into a tag, and compacts it, beside a stream of single adds', async () => {
     const [slow, quick] = await pair()
     const ids = scattered(seeded(5), DIRECTORY_APART_IDS)
     let added = 0
