@@ -1,7 +1,7 @@
 /** A number up to 2^53−1, a bigint above: most IDs then cost no allocation. */
 export type Id = number | bigint
 
-export const MAX_ID = 2n ** 64n - 1n
+const MAX_ID = 2n ** 64n - 1n
 const MAX_SAFE = BigInt(Number.MAX_SAFE_INTEGER)
 const ALWAYS_SAFE_DIGITS = 15
 

@@ -75,8 +75,6 @@ export function workspace(files: Files = {}) {
   }
 }
 
-export type Workspace = ReturnType<typeof workspace>
-
 export const sequence = (count: number, step = 1, start = 0) =>
   Array.from({ length: count }, (_, index) => start + index * step)
 

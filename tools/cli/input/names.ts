@@ -13,7 +13,7 @@ const NAMES: Record<Role, readonly RegExp[]> = {
 }
 
 /** "Product_ID", "productId" and "# product id" are all "product id". */
-export function plainName(name: string): string {
+function plainName(name: string): string {
   return name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()

@@ -5,7 +5,7 @@ import { escapeControls, hidePasswords } from './escape.js'
 const CHUNK_CHARACTERS = 1 << 16
 
 /** Text on its way to a stream, in large writes that wait for a slow reader. */
-export class Output {
+class Output {
   readonly #stream: Writable
   #pending = ''
 
