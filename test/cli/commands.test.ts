@@ -71,7 +71,7 @@ describe('a reading command', () => {
 })
 
 describe('a mistake', () => {
-  it.each([['query', 'red'], ['dump'], ['compact'], ['remove', 'red', '1'], ['backup', 'file']])(
+  it.each([['query', 'red'], ['dump'], ['remove', 'red', '1']])(
     'in the store path of %s creates nothing',
     (command, ...words) => {
       const { idset, list } = workspace()

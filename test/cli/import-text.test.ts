@@ -8,7 +8,8 @@ const SHOP = { red: [1, 2], 'café €': [2] }
 const utf16 = (text: string) => Buffer.from(text, 'utf16le')
 const windows1252 = (text: string) => Buffer.from(text.replace('€', '\x80'), 'latin1')
 
-type Form = [name: string, content: string | Uint8Array, ...flags: string[]]
+/** A file's text, and then either how it is saved or the flags that it needs. */
+type Form = [name: string, text: string, how?: ((text: string) => Uint8Array) | string[]]
 
 async function imported(file: string, content: string | Uint8Array, flags: string[] = []) {
   const space = workspace({ [file]: content })
@@ -17,20 +18,39 @@ async function imported(file: string, content: string | Uint8Array, flags: strin
   return { contents: await space.contents(), stderr }
 }
 
-function eachGives(expected: Contents, file: string, forms: Form[]) {
-  it.each(forms)('reads %s', async (_, content, ...flags) => {
-    expect((await imported(file, content, flags)).contents).toEqual(expected)
+/** Forms that need no flag share one import. Each gets its own tags, by its name in front. */
+function eachGives(expected: Contents, extension: string, forms: Form[]) {
+  it('is read in every form that needs no flag', async () => {
+    const space = workspace()
+    const all: Contents = {}
+    for (const [name, text, how = String] of forms) {
+      if (Array.isArray(how)) continue
+      const own = name.replace(/\W+/g, '_')
+      const tags = (original: string) => original.replace(/red|caf|big/g, `${own}_$&`)
+      space.write(`in/${tags('red')}${extension}`, how(tags(text)))
+      for (const [tag, ids] of Object.entries(expected)) all[tags(tag)] = ids
+    }
+    const { status, stderr } = space.idset('import', 'db', 'in')
+    expect(status, stderr).toBe(0)
+    expect(await space.contents()).toEqual(all)
   })
+
+  for (const [name, text, how] of forms) {
+    if (!Array.isArray(how)) continue
+    it(`is read as ${name}`, async () => {
+      expect((await imported(`red${extension}`, text, how)).contents).toEqual(expected)
+    })
+  }
 }
 
 describe('a table of pairs', () => {
-  eachGives(SHOP, 'in.csv', [
+  eachGives(SHOP, '.csv', [
     ['a clean file', CLEAN],
-    ['a gzipped file, whatever its name', gzipSync(CLEAN)],
+    ['a gzipped file, whatever its name', CLEAN, gzipSync],
     ['a byte-order mark', `\ufeff${CLEAN}`],
-    ['UTF-16 with tabs', utf16(`\ufeff${CLEAN.replaceAll(',', '\t')}`)],
-    ['big-endian UTF-16 with no mark', utf16(CLEAN).swap16()],
-    ['Windows-1252', windows1252(CLEAN)],
+    ['UTF-16 with tabs', `\ufeff${CLEAN.replaceAll(',', '\t')}`, utf16],
+    ['big-endian UTF-16 with no mark', CLEAN, (text) => utf16(text).swap16()],
+    ['Windows-1252', CLEAN, windows1252],
     ['semicolons and decimal commas', 'red;1,0\nred;2,00\ncafé €;2,0\n'],
     ['a sep= line', `sep=|\n${CLEAN.replaceAll(',', '|')}`],
     ['a sep= line and no header', 'sep=,\nred,1\nred,2\ncafé €,2\n'],
@@ -50,13 +70,12 @@ describe('a table of pairs', () => {
     [
       'columns chosen by name or position',
       'sku,price,colour\n1,9,red\n2,8,red\n2,8,café €\n',
-      '--id-column=SKU',
-      '--tag-column=3',
+      ['--id-column=SKU', '--tag-column=3'],
     ],
     ['a row per ID with a list of tags', 'id,tags\n1,red\n2,"red, café €"\n3,\n'],
     ['a list of tags that runs on', 'id,tags\n1,red\n2,red,café €\n'],
     ['bracketed lists of tags', `id,tags\n1,{red}\n2,"['red', ""café €""]"\n3,[]\n`],
-    ['a list with its own separator', '1,red\n2,red/café €\n', '--tag-separator=/'],
+    ['a list with its own separator', '1,red\n2,red/café €\n', ['--tag-separator=/']],
     ['a row per tag with a list of IDs', 'tag,ids\nred,1 2\ncafé €,2\n'],
   ])
 
@@ -95,7 +114,7 @@ describe('a table of pairs', () => {
 })
 
 describe('JSON', () => {
-  eachGives(SHOP, 'in', [
+  eachGives(SHOP, '', [
     ['a map of tags', '{\n "red": [1, 2.0],\n "caf\\u00e9 €": ["2"]\n}'],
     ['a map of IDs', '{"1": ["red"], "2": ["red", "café €"]}'],
     ['an array of records', '[{"tag":"red","ids":[1,2]},{"ID":2,"Tag":"café €","x":{"id":9}}]'],
@@ -105,14 +124,14 @@ describe('JSON', () => {
     ],
     [
       'JSON Lines in UTF-16',
-      utf16('\ufeff{"id":1,"tag":"red"}\r\n\r\n{"id":2,"tags":["red","café €"]}'),
+      '\ufeff{"id":1,"tag":"red"}\r\n\r\n{"id":2,"tags":["red","café €"]}',
+      utf16,
     ],
     ['pairs', '["red",1]\n[2,"red"]\n["café €",[2]]\n'],
     [
       'fields chosen by name',
       '[{"c":"red","n":[1,2]},{"c":"café €","n":2}]',
-      '--tag-column=c',
-      '--id-column=n',
+      ['--tag-column=c', '--id-column=n'],
     ],
   ])
 
@@ -127,12 +146,12 @@ describe('JSON', () => {
 })
 
 describe('a list of IDs', () => {
-  eachGives({ red: [3, 17, 42] }, 'red.txt', [
+  eachGives({ red: [3, 17, 42] }, '.txt', [
     ['one per line', '42\r\n3\r\n\r\n17.0\r\n3'],
     ['one line of them', '3,17,42\n'],
     ['a column with a title and a header', 'Red things\nUser ID\n3\n17\n42\n'],
     ['a JSON array', '[3, 17, 42]'],
-    ['rows of them, when told so', '3 17\n42 3\n', '--format=ids'],
+    ['rows of them, when told so', '3 17\n42 3\n', ['--format=ids']],
   ])
 
   it('reads length-prefixed lists, however they are laid out', async () => {
@@ -141,10 +160,10 @@ describe('a list of IDs', () => {
   })
 })
 
-describe('IDs above 2^53', () => {
+describe('an ID above 2^53', () => {
   const ids = [2 ** 32, 2 ** 53 - 1, 2n ** 53n + 1n, LARGEST_ID]
-  eachGives({ big: ids }, 'big', [
-    ['them exactly from CSV', ids.map((id) => `big,${id}\n`).join('')],
-    ['them exactly from JSON', `{"big":[${ids}]}`],
+  eachGives({ big: ids }, '', [
+    ['CSV', ids.map((id) => `big,${id}\n`).join('')],
+    ['JSON', `{"big":[${ids}]}`],
   ])
 })
