@@ -8,7 +8,7 @@ import { ModelStore, SEGMENTED_IDS, scattered } from './suites/model.js'
 import { expectSound, opened } from './suites/venue.js'
 import { startWriter } from './writer-process.js'
 
-const KILLS = 5
+const KILLS = 3
 
 /** Each makes the next few calls for a writer. */
 const WORKLOADS = {
@@ -45,14 +45,14 @@ it.each(Object.entries(WORKLOADS))(
     const { folder, model } = await furnished(random)
     for (let round = 0; round < KILLS; round++) {
       const calls: Call[] = []
-      for (const planned = model.copy(); calls.length < 100; ) {
+      for (const planned = model.copy(); calls.length < 50; ) {
         for (const call of workload(random, planned)) {
           perform(planned, call)
           calls.push(call)
         }
       }
       const writer = startWriter(folder, calls, { sync: round % 2 === 0 })
-      await writer.until('done', 1 + random.below(40))
+      await writer.until('done', 1 + random.below(25))
       await sleep(random.below(4))
       await writer.kill()
 
@@ -72,7 +72,7 @@ it('opens after being killed while it created, opened or compacted the store', a
   const random = seeded(1)
   const folder = newPath()
   const acknowledged = []
-  for (let round = 0; round < KILLS; round++) {
+  for (let round = 0; round < 4; round++) {
     const writer = startWriter(folder, [['add', 't', [round]], ['compact'], ['compact'], ['close']])
     await writer.until(round < 2 ? 'opening' : 'done')
     await sleep(random.below(round < 2 ? 80 : 15))

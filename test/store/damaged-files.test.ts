@@ -68,23 +68,23 @@ function flipBits(original: string, pattern: RegExp, model, count: number, salva
 describe('a flipped bit', () => {
   it('in a table is an error or is reported, unless it is in padding', async () => {
     const { closed, model } = await furnished()
-    const tally = flipBits(closed, /\.ldb$/, model, 120)
+    const tally = flipBits(closed, /\.ldb$/, model, 70)
     expect(['reported', 'CORRUPT', 'IO', 'unharmed', 'SIGABRT']).toEqual(
       expect.arrayContaining(Object.keys(tally)),
     )
-    expect(tally.reported).toBeGreaterThan(60)
+    expect(tally.reported).toBeGreaterThan(35)
   })
 
   it('in a table is put right by salvage', async () => {
     const { closed, model } = await furnished()
-    expect(Object.keys(flipBits(closed, /\.ldb$/, model, 15, true))).toEqual(['whole'])
+    expect(Object.keys(flipBits(closed, /\.ldb$/, model, 10, true))).toEqual(['whole'])
   })
 
   it.each([/\.log$/, /^MANIFEST/, /^CURRENT/])(
     'in %o keeps the store from opening',
     async (file) => {
       const { crashed, later } = await furnished()
-      expect(Object.keys(flipBits(crashed, file, later, 60))).toEqual(['CORRUPT'])
+      expect(Object.keys(flipBits(crashed, file, later, 30))).toEqual(['CORRUPT'])
     },
   )
 

@@ -22,19 +22,24 @@ it('spills more than it keeps in memory to a file that has no name', async () =>
   const ids = new BigUint64Array(Uint32Array.from({ length: 6e6 }, random.u32).buffer)
   const pairs = [['t', ids] as const, ['t', ids.subarray(0, 1000)] as const]
   const store = await opened(new MemoryLevel(), { ids: 'bigint' })
-  const missing = newPath()
-  useTemporaryFolder(missing)
-  await expect(store.load(pairs as never)).rejects.toMatchObject({
-    code: 'IO',
-    message: expect.stringContaining(missing),
-  })
-  expect(await store.count('t')).toBe(0)
-
-  useTemporaryFolder(dirname(missing))
-  const onProgress = () => expect(readdirSync(dirname(missing))).toEqual([])
+  const folder = dirname(newPath())
+  useTemporaryFolder(folder)
+  const onProgress = () => expect(readdirSync(folder)).toEqual([])
   expect(await store.load(pairs as never, { onProgress })).toEqual({ pairs: 3_001_000, tags: 1 })
   const loaded = ((await store.get('t')) as never as BigIdSet).toBigUint64Array()
   expect(Buffer.from(loaded.buffer).equals(Buffer.from(ids.sort().buffer))).toBe(true)
+})
+
+it('names the temporary folder if it cannot spill there, and writes nothing', async () => {
+  const store = await opened(new MemoryLevel())
+  const missing = newPath()
+  useTemporaryFolder(missing)
+  const pairs = Array.from({ length: 18_000 }, (_, id) => [`${id}`.padEnd(1000), id] as const)
+  await expect(store.load(pairs)).rejects.toMatchObject({
+    code: 'IO',
+    message: expect.stringContaining(missing),
+  })
+  expect((await store.stats()).ids).toBe(0)
 })
 
 it('unites a tag whose pairs are spread over several runs, and reports its progress', async () => {

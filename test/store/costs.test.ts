@@ -1,0 +1,62 @@
+import { MemoryLevel } from 'memory-level'
+import { expect, it } from 'vitest'
+import { seeded } from '../support/random.js'
+import { ascending, DIRECTORY_APART_IDS, scattered } from './suites/model.js'
+import { expectSound, opened } from './suites/venue.js'
+
+const KIB = 1024
+
+async function largeTag(options?) {
+  const db = new MemoryLevel()
+  const ids = ascending(scattered(seeded(1), DIRECTORY_APART_IDS, 2 ** 52))
+  const store = await opened(db, options)
+  await store.set('t', ids)
+  const commits: number[] = []
+  db.on('write', (operations) => {
+    commits.push(operations.reduce((sum, { value }) => sum + (value?.length ?? 0), 0))
+  })
+  return { store, ids, commits }
+}
+
+it('writes only the head for most single adds, and only the touched segment for the rest', async () => {
+  const { store, commits } = await largeTag()
+  for (let id = 2 ** 52; id < 2 ** 52 + 200; id++) await store.add('t', [id])
+  expect(commits).toHaveLength(200)
+  expect(commits.filter((bytes) => bytes > KIB)).toHaveLength(3)
+  expect(Math.max(...commits)).toBeLessThan(26 * KIB)
+})
+
+it('writes nothing for a call that changes nothing', async () => {
+  const { store, ids, commits } = await largeTag()
+  await store.add('t', [ids[7]])
+  await store.add('t', ids.subarray(0, 5000))
+  await store.remove('t', [2 ** 52, 2 ** 52 + 1])
+  await store.setMeta('t', undefined)
+  await store.delete('unknown')
+  expect(commits).toEqual([])
+})
+
+it('splits a segment that grows, and merges those that shrink', async () => {
+  const { store, ids } = await largeTag()
+  const segments = async () => (await store.stats()).segments
+  const before = await segments()
+  await store.add('t', scattered(seeded(2), 12_000, ids[100]))
+  expect(await segments()).toBeGreaterThanOrEqual(before + 2)
+  await store.remove(
+    't',
+    ids.filter((_, i) => i % 12 > 0),
+  )
+  expect(await segments()).toBeLessThan(before / 2)
+  await expectSound(store)
+})
+
+it('caches no more than it is allowed, and keeps what is in use through a load', async () => {
+  const { store } = await largeTag({ cacheBytes: 200 * KIB })
+  const { bytes } = await store.stats()
+  await store.get('t')
+  expect((await store.explain('t')).bytes).toBeGreaterThan(bytes - 200 * KIB)
+
+  await store.add('hot', [1])
+  await store.load(Array.from({ length: 2000 }, (_, id) => [`cold ${id}`, id] as const))
+  expect((await store.explain('hot')).records).toBe(0)
+})
