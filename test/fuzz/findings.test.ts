@@ -1,12 +1,18 @@
 // What the fuzzers have found, each with the rest of its kind.
 import { addExtension, Packr } from 'msgpackr'
 import { describe, expect, test } from 'vitest'
+import { openStore } from '../../lib/index.js'
 import { EntryKind } from '../../lib/store/care/archive.js'
 import { pack } from '../../lib/store/records/message-pack.js'
+import { sealed } from '../../lib/store/records/seal.js'
+import { hashTag } from '../../lib/store/records/tag-bytes.js'
+import { varint } from '../spec/assemble.js'
 import { doubling } from './message-pack.js'
 import { join } from './mutate.js'
-import { newStore } from './store-oracle.js'
+import { contentsOf, newStore } from './store-oracle.js'
+import { TAG } from './tag-records.js'
 import { framed } from './targets/archive.js'
+import { plant } from './targets/head.js'
 
 const CORRUPT = { name: 'IdSetError', code: 'CORRUPT' }
 
@@ -74,4 +80,12 @@ describe('MessagePack', () => {
       Buffer.from(bytes).equals(pack(value)),
     )
   })
+})
+
+test('a tag at the last generation stays readable after a write', async () => {
+  const holdingFive = join([[0], varint(Number.MAX_SAFE_INTEGER), [16, 5]])
+  const db = await plant({ head: sealed(holdingFive, hashTag(TAG)), parts: [] })
+  const store = await openStore(db, { ids: 'bigint', cacheBytes: 0 })
+  await store.add(TAG, [6n])
+  expect((await contentsOf(store)).get(TAG)).toEqual([5n, 6n])
 })

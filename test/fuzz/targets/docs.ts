@@ -19,7 +19,8 @@ interface Collection {
 }
 
 /** Each tag's IDs, or undefined if the collection is malformed. */
-function readPlainly({ bytes, terms }: Collection) {
+function readPlainly({ bytes, terms: lines }: Collection) {
+  const terms = lines?.filter((line) => line !== '')
   if (bytes.length % 4 !== 0) return undefined
   const [one, documents, ...words] = new Uint32Array(bytes.slice().buffer)
   if (one !== 1 || documents === undefined) return undefined
@@ -30,10 +31,10 @@ function readPlainly({ bytes, terms }: Collection) {
     const ids = words.splice(0, length)
     const rise = ids.every((id, i) => id < (ids[i + 1] ?? documents))
     const tag = terms ? terms[lists] : `c:${lists}`
-    if (ids.length < length || !rise || (length > 0 && !tag)) return undefined
+    if (ids.length < length || !rise) return undefined
     if (length > 0) tags.set(tag, [...(tags.get(tag) ?? []), ...ids])
   }
-  return terms && terms.findLastIndex(Boolean) + 1 !== lists ? undefined : tags
+  return terms && terms.length !== lists ? undefined : tags
 }
 
 function readAsTheCommandDoes(bytes: Uint8Array, path: string | undefined, random: Random) {

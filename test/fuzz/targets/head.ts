@@ -27,7 +27,7 @@ import { attempt, collect, DAMAGE, type Target } from '../target.js'
 const NEIGHBOUR = 'neighbour'
 const NEIGHBOURS_IDS = [3n, 70_000n, 2n ** 40n]
 
-async function plant({ head, parts }: Records) {
+export async function plant({ head, parts }: Records) {
   const db = newDatabase()
   const store = await openStore(db, { ids: 'bigint' })
   await store.set(NEIGHBOUR, NEIGHBOURS_IDS)
