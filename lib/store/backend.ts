@@ -80,6 +80,9 @@ export interface HeadStamp {
   readonly size: number
 }
 
+/** To a backend that is not exclusive: the change replaces all of the tag's records, unseen. */
+export const WHATEVER_IS_THERE: HeadStamp = { generation: 0, checksum: 0, size: 0 }
+
 export interface Expectation {
   readonly tag: string
   /** Undefined when the tag is expected not to exist. */

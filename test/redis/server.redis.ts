@@ -244,8 +244,21 @@ describe('damage', () => {
       const rescued = new MemoryLevel()
       expect((await salvage(location, rescued)).lost[0].tag).toBe('large')
       expect(await (await opened(rescued)).count('medium')).toBe(await store.count('medium'))
+
+      await store.batch([
+        { type: 'delete', tag: 'large' },
+        { type: 'add', tag: 'large', ids: [1] },
+      ])
+      expect((await store.get('large')).toArray()).toEqual([1])
+      await expectSound(store)
     },
   )
+
+  it('is removed by deleting its tag', async () => {
+    const { store } = await damaged(flip('h'))
+    await store.delete('large')
+    expect(await store.check()).toMatchObject({ ok: true, tags: 2 })
+  })
 
   it('such as an evicted tag is found by listings, and mended by setting the tag', async () => {
     const { store } = await damaged((admin, key) => admin.del(key))

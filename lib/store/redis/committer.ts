@@ -1,4 +1,4 @@
-import type { Expectation, TagChange } from '../backend.js'
+import { type Expectation, type TagChange, WHATEVER_IS_THERE } from '../backend.js'
 import type { Argument, Connection, ScriptCall } from './connection.js'
 import { versionOf } from './heads.js'
 import type { Keys } from './keys.js'
@@ -83,7 +83,8 @@ export class Committer {
     for (const entry of entries) {
       const { tag, before, after, puts = [], drops = [] } = entry
       keys.push(this.keys.tag(tag), this.keys.index(this.keys.groupOf(tag)))
-      args.push(tag, versionOf(before), versionOf('puts' in entry ? after : before))
+      const expected = before === WHATEVER_IS_THERE ? '*' : versionOf(before)
+      args.push(tag, expected, 'puts' in entry ? versionOf(after) : expected)
       args.push(after ? bufferOf(after.record) : '', puts.length, drops.length)
       for (const { number, record } of puts) args.push(number, bufferOf(record))
       for (const number of drops) args.push(number)

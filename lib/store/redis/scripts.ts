@@ -37,6 +37,7 @@ export const SET_MANIFEST = `redis.call('HSET', KEYS[1], 'manifest', ARGV[1])`
  * ARGV: writer, sequence number, life of the receipt, 1 for all or nothing, life of the turn to
  * take on losing (or 0); and then for each tag its name, expected version, next version, next
  * head, how many parts to put and to drop, each new part's number and record, and the old numbers.
+ * A tag with no next head is only compared, unless it has no next version. '*' matches anything.
  * Gives 'busy' if it is another writer's turn, or else the positions of the tags that differed.
  *
  * Redis does not undo a script that fails, so whatever can fail comes before the first write;
@@ -59,7 +60,7 @@ if turn and turn ~= writer then return answer('busy') end
 local matched, differed, at = {}, {}, 6
 for k = 3, #KEYS, 2 do
   redis.call('ZCARD', KEYS[k + 1])
-  if (redis.call('HGET', KEYS[k], 'v') or '') == ARGV[at + 1] then
+  if ARGV[at + 1] == '*' or ARGV[at + 1] == (redis.call('HGET', KEYS[k], 'v') or '') then
     matched[#matched + 1] = {k, at}
   else
     differed[#differed + 1] = (k - 3) / 2
@@ -75,6 +76,7 @@ for _, place in ipairs(matched) do
     redis.call('UNLINK', key)
     redis.call('ZREM', index, tag)
   elseif ARGV[at + 3] ~= '' then
+    if before == '*' then redis.call('UNLINK', key) end
     redis.call('HSET', key, 'v', after, 'h', ARGV[at + 3])
     redis.call('ZADD', index, 0, tag)
     local drops = at + 6 + 2 * ARGV[at + 4]

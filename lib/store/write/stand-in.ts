@@ -1,5 +1,5 @@
 import type { IdSetError } from '../../errors.js'
-import type { Backend } from '../backend.js'
+import { type Backend, WHATEVER_IS_THERE } from '../backend.js'
 import { isDamage } from '../failures.js'
 import { Head } from '../records/head.js'
 import { decodeHead } from '../records/head-record.js'
@@ -27,6 +27,12 @@ export async function standInFor(
   damage: IdSetError,
   met: ReadonlyMap<string, Head>,
 ): Promise<Head> {
+  const head = new StandIn(tag)
+  head.damage = damage
+  if (!backend.exclusive) {
+    head.stamp = WHATEVER_IS_THERE
+    return head
+  }
   const totals = backend.totals?.()
   if (!totals) throw damage
   let { ids: size, checksums: checksum } = totals
@@ -41,8 +47,6 @@ export async function standInFor(
   }
   // The database itself is at fault then, and only salvage helps.
   if (!listed) throw damage
-  const head = new StandIn(tag)
-  head.damage = damage
   head.stamp = { generation: 0, checksum, size: Math.max(0, size) }
   for await (const page of backend.listParts()) {
     for (const part of page) if (part.tag === tag) head.parts.push(part.number)

@@ -86,7 +86,7 @@ export class Transaction {
         after.directoryPart ??= this.addPart(tag, PartKind.Directory, directory.bytes)
       }
       const { puts, drops } = this.changedParts(before, after)
-      const previous = before.stamp?.generation ?? this.generationOfNewTag()
+      const previous = before.stamp?.generation || this.generationOfNewTag()
       const generation = (previous % Number.MAX_SAFE_INTEGER) + 1
       changes.push({ tag, before: before.stamp, after: stamped(after, generation), puts, drops })
     }
