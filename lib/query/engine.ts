@@ -7,17 +7,19 @@ import { checkFlag, optionsOf } from '../options.js'
 import { BlockSet } from '../set/block-set.js'
 import type { Domain } from '../set/domain.js'
 import type { IdKind } from '../set/id-kind.js'
-import { concatenate } from '../set/many.js'
+import { concatenate, countSharedByAll } from '../set/many.js'
 import { clip, type Span, takeIds } from '../set/range.js'
 import { type Eventually, whenReady } from './eventually.js'
-import type { Expression } from './expression.js'
+import { type Expression, Query } from './expression.js'
 import { Pace } from './pace.js'
 import { Leaf } from './plan/leaf.js'
 import type { PlanNode, PlanStep, Scope } from './plan/node.js'
-import { makePlan, type Plan } from './plan/planner.js'
+import { makePlan, type Plan, planOf } from './plan/planner.js'
 import { Scan } from './scan.js'
 import type { Catalog } from './source.js'
 import { run, type Task } from './task.js'
+
+const FEW_TAGS = 8
 
 export interface CountOptions {
   readonly signal?: AbortSignal
@@ -128,13 +130,29 @@ export function query<Id, Set>(
   return whenReady(ids, domain.wrap)
 }
 
+/** Counting an AND of a few small tags takes less time than planning it would. */
+function tagsOfPlainAnd(expression: Expression): readonly string[] | undefined {
+  if (!(expression instanceof Query) || expression.term.kind !== 'and') return undefined
+  const { operands } = expression.term
+  const isPlain = operands.length <= FEW_TAGS && operands.every((tag) => typeof tag === 'string')
+  return isPlain ? operands : undefined
+}
+
 export function count(
   catalog: Catalog,
   expression: Expression,
   options?: CountOptions,
 ): Eventually<number> {
   const pace = new Pace(optionsOf(options).signal)
-  return whenReady(makePlan(catalog, expression, pace), (plan) => run(countPlan(plan, pace)))
+  const tags = tagsOfPlainAnd(expression)
+  if (!tags) {
+    return whenReady(makePlan(catalog, expression, pace), (plan) => run(countPlan(plan, pace)))
+  }
+  return whenReady(catalog.open(tags), (sources) => {
+    const sets = sources.map((source) => source.whole)
+    if (!sets.includes(undefined)) return countSharedByAll(sets as BlockSet[])
+    return run(countPlan(planOf(expression, sources), pace))
+  })
 }
 
 /** Runs the query and reports how. */

@@ -11,6 +11,8 @@ export interface Source {
   /** Exactly how many IDs the segments hold. */
   readonly size: number
   readonly segmentCount: number
+  /** All its IDs, if they are few and need no fetch. */
+  readonly whole?: BlockSet
   firstWindow(segment: number): number
   lastWindow(segment: number): number
   /** The segments' contents in the order asked; not a promise when nothing had to be awaited. */

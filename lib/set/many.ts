@@ -1,7 +1,7 @@
 // Algebra on many operands. The functions on blocks may return drafts: see blob/workspace.ts.
 import { addBitmap, addBlock, finishAssembly, startAssembly } from '../blob/assembler.js'
 import { keep, mark, nextDraft, release } from '../blob/workspace.js'
-import { type Block, type Blocks, LAST_LOW, WINDOW_IDS } from '../codecs/block.js'
+import { type Block, type Blocks, LAST_LOW } from '../codecs/block.js'
 import { expand } from '../codecs/expand.js'
 import { paint } from '../codecs/forms.js'
 import { kernels } from '../kernels/memory.js'
@@ -15,19 +15,40 @@ import { combineWindow } from './window-algebra.js'
 /** An intersection takes this many blocks of its smallest operand through all others at a time. */
 const STRIPE_BLOCKS = 32
 
+/** A union may be full long before its last operand, so it is counted after every so many. */
+const PAINTS_PER_COUNT = 8
+
 function uniteWindow(group: Blocks): void {
-  const whole = group.length === 1 ? group[0] : group.find((block) => block.count === WINDOW_IDS)
-  if (whole) addBlock(whole)
+  if (group.length === 1) addBlock(group[0])
   else if (group.length === 2) combineWindow(OR, group[0], group[1])
-  else {
-    const bitmap = nextDraft()
-    kernels.clearBitmap(bitmap)
-    for (const block of group) {
-      bitmapOf(expand(block))
-      paint(block, bitmap)
-    }
-    addBitmap(group[0].firstWindow, bitmap, 0, LAST_LOW)
+  else paintWindow(group)
+}
+
+function paintWindow(group: Blocks): void {
+  let from = LAST_LOW
+  let to = 0
+  let largest = group[0]
+  for (const block of group) {
+    from = Math.min(from, block.firstLow)
+    to = Math.max(to, block.lastLow)
+    if (block.count > largest.count) largest = block
   }
+  const full = to - from + 1
+  if (largest.count === full) {
+    addBlock(largest)
+    return
+  }
+  const bitmap = nextDraft()
+  kernels.clearBitmap(bitmap)
+  for (let i = 0, painted = 0; i < group.length; i++) {
+    const block = i === 0 ? largest : group[i] === largest ? group[0] : group[i]
+    bitmapOf(expand(block))
+    paint(block, bitmap)
+    painted += block.count
+    const isDue = i % PAINTS_PER_COUNT === PAINTS_PER_COUNT - 1 && painted >= full
+    if (isDue && kernels.countBits(bitmap, from, to) === full) break
+  }
+  addBitmap(group[0].firstWindow, bitmap, from, to)
 }
 
 function uniteWide(blocks: Blocks): Blocks {
@@ -77,18 +98,16 @@ export function concatenate(sets: readonly BlockSet[]): BlockSet {
   return new BlockSet(blocks)
 }
 
-/** Smallest first. Insertion sort, because operands are few and the built-in sort starts slowly. */
-export function bySize<Sized extends { readonly size: number }>(items: readonly Sized[]): Sized[] {
-  const sorted = items.slice()
-  if (sorted.length > 16) return sorted.sort((x, y) => x.size - y.size)
-  for (let i = 1; i < sorted.length; i++) {
+/** Sorts in place, smallest first. Operands are few, and the built-in sort starts slowly. */
+export function sortBySize<Sized extends { readonly size: number }>(items: Sized[]): Sized[] {
+  if (items.length > 16) return items.sort((x, y) => x.size - y.size)
+  for (let i = 1; i < items.length; i++) {
+    const item = items[i]
     let place = i
-    for (; place > 0 && sorted[place - 1].size > items[i].size; place--) {
-      sorted[place] = sorted[place - 1]
-    }
-    sorted[place] = items[i]
+    for (; place > 0 && items[place - 1].size > item.size; place--) items[place] = items[place - 1]
+    items[place] = item
   }
-  return sorted
+  return items
 }
 
 /** The intersection of one stripe of the first set with those after it, up to `end`. */
@@ -99,9 +118,9 @@ function intersectStripe(sets: readonly BlockSet[], from: number, end: number): 
   return blocks
 }
 
-/** `sets` is not empty. */
-export function intersectAll(sets: readonly BlockSet[]): BlockSet {
-  const sorted = bySize(sets)
+/** `sets` is not empty, and gets reordered. */
+export function intersectAll(sets: BlockSet[]): BlockSet {
+  const sorted = sortBySize(sets)
   const result: Block[] = []
   for (let from = 0; from < sorted[0].blocks.length; from += STRIPE_BLOCKS) {
     const start = mark()
@@ -111,9 +130,9 @@ export function intersectAll(sets: readonly BlockSet[]): BlockSet {
   return new BlockSet(result)
 }
 
-/** `sets` is not empty. */
-export function countSharedByAll(sets: readonly BlockSet[]): number {
-  const sorted = bySize(sets)
+/** `sets` is not empty, and gets reordered. */
+export function countSharedByAll(sets: BlockSet[]): number {
+  const sorted = sortBySize(sets)
   const last = sorted.length - 1
   if (last === 0) return sorted[0].size
   let count = 0

@@ -76,7 +76,8 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
 
   /** @internal The contents of a set of this kind of ID. */
   static operand<Id, Set>(value: unknown, domain: Domain<Id, Set>): BlockSet {
-    if (value instanceof SortedSet && value.domain === domain) return value.#ids
+    const set = value as SortedSet<number, never> | undefined
+    if ((set?.domain as unknown) === domain) return (set as SortedSet<number, never>).#ids
     throw notASet(value, domain)
   }
 

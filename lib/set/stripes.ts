@@ -35,7 +35,7 @@ function reach({ ids: { blocks }, first, last }: Stripe, window: number, step: S
 function combined(
   inputs: readonly Stripes[],
   pick: (distances: readonly number[]) => number,
-  combine: (sets: readonly BlockSet[]) => BlockSet,
+  combine: (sets: BlockSet[]) => BlockSet,
 ): Stripes {
   let parts: Stripe[] = []
   return (window, step) => {

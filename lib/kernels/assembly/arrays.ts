@@ -1,10 +1,12 @@
 // Array form: ascending 16-bit values. Kernels that write a list return its length.
-import { copyStretch, countBelow, groupOf, placeIn, valueAt } from './lanes'
+import { copyStretch, countBelow, gather, groupOf, lanesBefore, placeIn, putChosen, valueAt } from './lanes'
+import { mergeArrays } from './merge'
 import { WINDOW_IDS } from './tables'
 import { BOTH, keeps, ONLY_A, ONLY_B, swapped } from './truth'
 
-/** From this ratio of sizes on, searching the longer array beats visiting all of it. */
-const SKEW = 6
+/** From these ratios of sizes on, searching the longer array beats visiting all of it. */
+const FILTER_SKEW = 24
+const MERGE_SKEW = 12
 
 /** One byte per value. A value is marked when its byte equals `mark`, so unmarking is free. */
 const MARKS = i32(memory.data(WINDOW_IDS, 64))
@@ -27,23 +29,14 @@ function markAll(list: i32, count: i32): i32 {
   return current
 }
 
-/** Writes `value`, and keeps it only if its being marked differs from `invert`. */
-// @inline
-function putIfMarked(out: i32, value: i32, current: i32, invert: i32): i32 {
-  store<u16>(out, value)
-  return out + 2 * (i32(i32(load<u8>(value, MARKS)) === current) ^ invert)
-}
-
+/** The list's values that are marked, or with `invert` 1, those that are not. */
 function filterByMarks(list: i32, count: i32, current: i32, invert: i32, out: i32): i32 {
-  const end = list + 2 * count
+  const wanted = i16x8.splat(i16(current << 8))
   let next = out
-  for (; list + 8 <= end; list += 8) {
-    next = putIfMarked(next, valueAt(list), current, invert)
-    next = putIfMarked(next, load<u16>(list, 2), current, invert)
-    next = putIfMarked(next, load<u16>(list, 4), current, invert)
-    next = putIfMarked(next, load<u16>(list, 6), current, invert)
+  for (const end = list + 2 * count; list < end; list += 16) {
+    const marked = i16x8.bitmask(i16x8.eq(i16x8.shl(gather(list, MARKS, 0), 8), wanted))
+    next = putChosen(list, (marked ^ -invert) & lanesBefore(list, end), next)
   }
-  for (; list < end; list += 2) next = putIfMarked(next, valueAt(list), current, invert)
   return (next - out) >> 1
 }
 
@@ -79,10 +72,13 @@ export function combineArrays(
   out: i32,
 ): i32 {
   if (aCount > bCount) return combineArrays(swapped(operation), b, bCount, a, aCount, out)
-  if (aCount * SKEW > bCount) {
+  if (aCount * FILTER_SKEW > bCount) {
     if (operation === BOTH) return filterByMarks(a, aCount, markAll(b, bCount), 0, out)
     if (operation === ONLY_A) return filterByMarks(a, aCount, markAll(b, bCount), 1, out)
     if (operation === ONLY_B) return filterByMarks(b, bCount, markAll(a, aCount), 1, out)
+  }
+  if (aCount * MERGE_SKEW > bCount) {
+    return mergeArrays((operation & BOTH) !== 0, a, aCount, b, bCount, out)
   }
   return weave(operation, a, aCount, b, bCount, out)
 }

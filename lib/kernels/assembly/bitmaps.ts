@@ -1,16 +1,11 @@
 // Bitmap form: 65,536 bits, least significant first. Where a kernel takes `from` and `to`, they
 // are the first and last values that can matter.
-import { valueAt } from './lanes'
+import { gather, lanesBefore, putChosen, valueAt } from './lanes'
 import { BITMAP_BYTES, ONES_AT, VECTOR } from './tables'
 import { BOTH, ONLY_A, ONLY_B } from './truth'
 
 /** Bytes that the unrolled loops, and each entry of the rank index, cover. */
 const LINE = 64
-
-// @inline
-export function bitAt(bitmap: i32, value: i32): i32 {
-  return i32(load<u32>(bitmap + ((value >> 5) << 2)) >> value) & 1
-}
 
 // @inline
 function lineOf(value: i32): i32 {
@@ -145,37 +140,29 @@ export function paintArray(operation: i32, bitmap: i32, list: i32, count: i32): 
   else paintQuarters(ONLY_A | ONLY_B, bitmap, list, count)
 }
 
+/** A bit for each of the eight values at `list` that is in the bitmap. */
 // @inline
-function putIfSet(out: i32, bitmap: i32, value: i32, invert: i32): i32 {
-  store<u16>(out, value)
-  return out + 2 * (bitAt(bitmap, value) ^ invert)
+function probe(list: i32, bitmap: i32): i32 {
+  // Each lane is multiplied so that its value's bit, in the low byte, lands in the sign.
+  const lifts = i8x16(-128, 64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0)
+  const lift = i8x16.swizzle(lifts, v128.and(v128.load(list), i16x8.splat(7)))
+  return i16x8.bitmask(i16x8.mul(gather(list, bitmap, 3), i16x8.shl(lift, 8)))
 }
 
 /** The array's values that are in the bitmap, or with `invert` 1, those that are not. */
 export function filterByBitmap(list: i32, count: i32, bitmap: i32, invert: i32, out: i32): i32 {
-  const end = list + 2 * count
   let next = out
-  for (; list + 8 <= end; list += 8) {
-    next = putIfSet(next, bitmap, valueAt(list), invert)
-    next = putIfSet(next, bitmap, load<u16>(list, 2), invert)
-    next = putIfSet(next, bitmap, load<u16>(list, 4), invert)
-    next = putIfSet(next, bitmap, load<u16>(list, 6), invert)
+  for (const end = list + 2 * count; list < end; list += 16) {
+    next = putChosen(list, (probe(list, bitmap) ^ -invert) & lanesBefore(list, end), next)
   }
-  for (; list < end; list += 2) next = putIfSet(next, bitmap, valueAt(list), invert)
   return (next - out) >> 1
 }
 
 export function countInBitmap(list: i32, count: i32, bitmap: i32): i32 {
-  const end = list + 2 * count
   let found = 0
-  for (; list + 8 <= end; list += 8) {
-    found +=
-      bitAt(bitmap, valueAt(list)) +
-      bitAt(bitmap, load<u16>(list, 2)) +
-      bitAt(bitmap, load<u16>(list, 4)) +
-      bitAt(bitmap, load<u16>(list, 6))
+  for (const end = list + 2 * count; list < end; list += 16) {
+    found += popcnt(probe(list, bitmap) & lanesBefore(list, end))
   }
-  for (; list < end; list += 2) found += bitAt(bitmap, valueAt(list))
   return found
 }
 

@@ -2,6 +2,7 @@
 //
 // Kernels read, and write, up to 256 bytes past the end of a list; every buffer leaves that room.
 // What they read there is never allowed to change a result.
+import { CHOSEN_BYTES, VECTOR } from './tables'
 
 /** Bytes in a group: the sixteen values that one search step compares at once. */
 const GROUP = 32
@@ -55,12 +56,48 @@ export function countBelow(list: i32, count: i32, value: i32): i32 {
   if (value > 0xffff) return count
   let group = list
   let rest = count
+  // Seven pivots a step, whose loads overlap: a list that is not in the cache costs few waits.
   while (rest > 16) {
-    const half = rest >> 1
-    group += (2 * half) & -i32(valueAt(group + 2 * half - 2) < value)
-    rest -= half
+    const step = 2 * (rest >> 3)
+    const pivots = group - 2
+    const passed =
+      i32(valueAt(pivots + step) < value) +
+      i32(valueAt(pivots + 2 * step) < value) +
+      i32(valueAt(pivots + 3 * step) < value) +
+      i32(valueAt(pivots + 4 * step) < value) +
+      i32(valueAt(pivots + 5 * step) < value) +
+      i32(valueAt(pivots + 6 * step) < value) +
+      i32(valueAt(pivots + 7 * step) < value)
+    group += passed * step
+    rest -= 7 * (rest >> 3)
   }
   return (placeIn(group, group + 2 * rest, value) - list) >> 1
+}
+
+/** Lane `i` gets the two bytes at `table` + (value `i` of the list >> `shift`). */
+// @inline
+export function gather(list: i32, table: i32, shift: i32): v128 {
+  let lanes = v128.load_zero<u32>(table + (valueAt(list) >> shift))
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 2) >> shift), lanes, 1)
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 4) >> shift), lanes, 2)
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 6) >> shift), lanes, 3)
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 8) >> shift), lanes, 4)
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 10) >> shift), lanes, 5)
+  lanes = v128.load_lane<u16>(table + (valueAt(list + 12) >> shift), lanes, 6)
+  return v128.load_lane<u16>(table + (valueAt(list + 14) >> shift), lanes, 7)
+}
+
+/** A bit for each of the eight values at `list` that lies before `end`. */
+// @inline
+export function lanesBefore(list: i32, end: i32): i32 {
+  return ~(-1 << min(8, (end - list) >> 1))
+}
+
+/** Writes those of the eight values at `list` whose bit is set; returns the address after them. */
+// @inline
+export function putChosen(list: i32, chosen: i32, out: i32): i32 {
+  v128.store(out, i8x16.swizzle(v128.load(list), v128.load(chosen * VECTOR, CHOSEN_BYTES)))
+  return out + 2 * popcnt(chosen)
 }
 
 // @inline

@@ -19,6 +19,15 @@ export function storeId(at: i32, window: f64, low: i32): void {
 
 function idsBelow(list: i32, count: i32, id: u64): i32 {
   let first = 0
+  // Three pivots a step, whose loads overlap.
+  for (; count >= 4; count -= 3 * (count >> 2)) {
+    const step = count >> 2
+    const passed =
+      i32(wideAt(list, first + step - 1) < id) +
+      i32(wideAt(list, first + 2 * step - 1) < id) +
+      i32(wideAt(list, first + 3 * step - 1) < id)
+    first += passed * step
+  }
   for (; count > 1; count -= count >> 1) {
     const half = count >> 1
     first += half & -i32(wideAt(list, first + half - 1) < id)

@@ -1,6 +1,6 @@
 import { type Blocks, countIds } from '../../codecs/block.js'
 import { AND, AND_NOT } from '../../kernels/operations.js'
-import { bySize } from '../../set/many.js'
+import { sortBySize } from '../../set/many.js'
 import { countMerged, merge } from '../../set/merge.js'
 import type { Step } from '../../set/stripes.js'
 import type { Task } from '../task.js'
@@ -18,8 +18,8 @@ export class Intersection implements PlanNode {
   readonly required: number
 
   constructor(required: readonly PlanNode[], excluded: readonly PlanNode[]) {
-    const operands = bySize(required)
-    if (excluded.length > 0) for (const node of bySize(excluded).reverse()) operands.push(node)
+    const operands = sortBySize([...required])
+    for (const node of sortBySize([...excluded]).reverse()) operands.push(node)
     this.size = operands[0].size
     this.operands = operands
     this.required = required.length

@@ -21,6 +21,9 @@ export interface Plan {
   readonly leaves: number
 }
 
+/** The tags of each prefix. */
+type Listings = ReadonlyMap<string, readonly ListedTag[]>
+
 /** A node, or if `negated`, all the IDs that it lacks. */
 interface Signed {
   readonly node: PlanNode
@@ -92,10 +95,10 @@ class Planner {
   leaves = 0
   /** The sources of the expression's tags, in the order in which `build` meets them. */
   private readonly sources: readonly Source[]
-  private readonly listings: ReadonlyMap<string, readonly ListedTag[]> | undefined
+  private readonly listings: Listings | undefined
   private nextSource = 0
 
-  constructor(sources: readonly Source[], listings?: ReadonlyMap<string, readonly ListedTag[]>) {
+  constructor(sources: readonly Source[], listings?: Listings) {
     this.sources = sources
     this.listings = listings
   }
@@ -130,7 +133,9 @@ class Planner {
   }
 }
 
-function planOf(expression: Expression, planner: Planner): Plan {
+/** `sources` are those of the expression's tags, in the order in which they appear. */
+export function planOf(expression: Expression, sources: readonly Source[], listings?: Listings): Plan {
+  const planner = new Planner(sources, listings)
   const { node, negated } = planner.build(expression)
   if (negated) throw misplacedNot()
   return { root: node, leaves: planner.leaves }
@@ -142,7 +147,7 @@ async function openMany(catalog: Catalog, tags: string[], prefixes: string[], pa
     sources.push(...(await catalog.open(tags.slice(from, from + TAGS_AT_A_TIME))))
     if (pace.due()) await pace.pause()
   }
-  return new Planner(sources, await listAll(catalog, prefixes, pace))
+  return { sources, listings: await listAll(catalog, prefixes, pace) }
 }
 
 export function makePlan(catalog: Catalog, expression: Expression, pace: Pace): Eventually<Plan> {
@@ -150,7 +155,7 @@ export function makePlan(catalog: Catalog, expression: Expression, pace: Pace): 
   const prefixes: string[] = []
   findNames(checkExpression(expression), tags, prefixes)
   if (tags.length > TAGS_AT_A_TIME || prefixes.length > 0) {
-    return openMany(catalog, tags, prefixes, pace).then((planner) => planOf(expression, planner))
+    return openMany(catalog, tags, prefixes, pace).then(({ sources, listings }) => planOf(expression, sources, listings))
   }
-  return whenReady(catalog.open(tags), (sources) => planOf(expression, new Planner(sources)))
+  return whenReady(catalog.open(tags), (sources) => planOf(expression, sources))
 }

@@ -41,6 +41,7 @@ export class Cache {
   }
 
   keepHead(head: Head): void {
+    if (this.capacity === 0) return
     const blocks = (head.inline?.blocks.blocks.length ?? 0) + head.pending.length
     const bytes = head.recordBytes + (head.directoryPart?.bytes ?? 0) + head.tag.length
     this.keep(head.tag, head, bytes + blocks * BLOCK_OVERHEAD)
@@ -64,7 +65,7 @@ export class Cache {
   }
 
   private touch(key: string | number): Head | Segment | undefined {
-    const entry = this.entries.get(key)
+    const entry = this.capacity === 0 ? undefined : this.entries.get(key)
     if (!entry) return undefined
     entry.used = true
     return entry.value

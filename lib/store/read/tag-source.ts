@@ -18,6 +18,10 @@ export class TagSource implements Source {
     this.segmentCount = head.size === 0 ? 0 : (head.directory?.length ?? 1)
   }
 
+  get whole(): BlockSet | undefined {
+    return this.head.inline && this.head.contents
+  }
+
   firstWindow(segment: number): number {
     const { directory, pending } = this.head
     if (!directory) return this.head.contents.blocks[0].firstWindow
