@@ -121,13 +121,6 @@ export function solidBlock(window: number, firstLow: number, lastLow: number): B
 export function findBlock(blocks: Blocks, window: number, start = 0): number {
   let low = start
   let high = blocks.length
-  // Blocks never share a window, which bounds the index; where none is skipped, exactly.
-  const most = low < high ? low + window - blocks[low].lastWindow : low
-  if (most <= low) return low
-  if (most < high) {
-    if (blocks[most - 1].lastWindow < window) return most
-    high = most - 1
-  }
   while (low < high) {
     const middle = (low + high) >>> 1
     if (blocks[middle].lastWindow < window) low = middle + 1

@@ -18,6 +18,8 @@ export class BlockSet {
 
   readonly blocks: Blocks
   readonly size: number
+  /** Where the first block ends. */
+  private readonly origin: number
   /** How many IDs stand before each block; made on first need. */
   private ranks: number[] | undefined
 
@@ -25,6 +27,7 @@ export class BlockSet {
     checkBlockCount(blocks.length)
     this.blocks = blocks
     this.size = countIds(blocks)
+    this.origin = blocks.length > 0 ? blocks[0].lastWindow : 0
     this.ranks = undefined
   }
 
@@ -33,9 +36,18 @@ export class BlockSet {
     return keep(blocks, since).length === 0 ? BlockSet.EMPTY : new BlockSet(blocks)
   }
 
+  /** As `findBlock`, but first it tries where the block would be if no window were skipped. */
+  private find(window: number): number {
+    const { blocks } = this
+    const guess = window - this.origin
+    if (guess <= 0) return 0
+    if (guess < blocks.length && blocks[guess].firstWindow <= window) return guess
+    return findBlock(blocks, window)
+  }
+
   has(window: number, low: number): boolean {
     const { blocks } = this
-    const index = findBlock(blocks, window)
+    const index = this.find(window)
     if (index === blocks.length) return false
     const block = blocks[index]
     return block.firstWindow <= window && blockHas(block, window, low)
@@ -80,7 +92,7 @@ export class BlockSet {
   /** How many IDs are below the given one; `low` may be 65,536. */
   countBelow(window: number, low: number): number {
     const { blocks } = this
-    const index = findBlock(blocks, window)
+    const index = this.find(window)
     if (index === blocks.length) return this.size
     const block = blocks[index]
     const before = this.rankOfBlock(index)
@@ -96,7 +108,7 @@ export class BlockSet {
   /** The first ID at or after the given one. */
   successor<Id>(window: number, low: number, join: Join<Id>): Id | undefined {
     const { blocks } = this
-    for (let index = findBlock(blocks, window); index < blocks.length; index++) {
+    for (let index = this.find(window); index < blocks.length; index++) {
       const block = blocks[index]
       const rank = block.firstWindow > window ? 0 : blockCountBelow(block, window, low)
       if (rank === 0) return join(block.firstWindow, block.firstLow)

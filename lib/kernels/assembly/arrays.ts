@@ -88,12 +88,21 @@ export function arrayHas(list: i32, count: i32, value: i32): bool {
   return index < count && valueAt(list + 2 * index) === value
 }
 
+/** For each of eight values, how much larger the next is; 0 if it is not. */
+// @inline
+function risesAt(list: i32): v128 {
+  return i16x8.sub_sat_u(v128.load(list, 2), v128.load(list))
+}
+
 export function isAscending(list: i32, count: i32): bool {
   const last = list + 2 * count - 2
-  let faults = i16x8.splat(0)
-  for (; list + 16 <= last; list += 16) {
-    faults = v128.or(faults, i16x8.ge_u(v128.load(list), v128.load(list, 2)))
+  let least = i16x8.splat(1)
+  for (; list + 32 <= last; list += 32) {
+    least = i16x8.min_u(least, i16x8.min_u(risesAt(list), risesAt(list + 16)))
   }
-  for (; list < last; list += 2) if (valueAt(list) >= valueAt(list + 2)) return false
-  return !v128.any_true(faults)
+  let faults = i16x8.bitmask(i16x8.eq(least, i16x8.splat(0)))
+  for (; list < last; list += 16) {
+    faults |= i16x8.bitmask(i16x8.eq(risesAt(list), i16x8.splat(0))) & lanesBefore(list, last)
+  }
+  return faults === 0
 }

@@ -17,12 +17,14 @@ const FNV_PRIME = 0x01000193
 /** FNV-1a of the tag's UTF-8 bytes. It seeds the checksums of the tag's records. */
 export function hashTag(tag: string): number {
   let hash = FNV_OFFSET
-  if (isAscii(tag)) {
-    for (let i = 0; i < tag.length; i++) hash = Math.imul(hash ^ tag.charCodeAt(i), FNV_PRIME)
-  } else {
-    for (const byte of encodeTag(tag)) hash = Math.imul(hash ^ byte, FNV_PRIME)
+  let codes = 0
+  for (let i = 0; i < tag.length; i++) {
+    const code = tag.charCodeAt(i)
+    codes |= code
+    hash = Math.imul(hash ^ code, FNV_PRIME)
   }
-  return hash >>> 0
+  if (codes <= 0x7f) return hash >>> 0
+  return encodeTag(tag).reduce((sum, byte) => Math.imul(sum ^ byte, FNV_PRIME), FNV_OFFSET) >>> 0
 }
 
 /** The order of UTF-8 bytes, which is that of code points, not JavaScript's of UTF-16 units. */
