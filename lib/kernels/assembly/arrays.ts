@@ -1,44 +1,12 @@
 // Array form: ascending 16-bit values. Kernels that write a list return its length.
-import { copyStretch, countBelow, gather, groupOf, lanesBefore, placeIn, putChosen, valueAt } from './lanes'
+import { filterByArray } from './filter'
+import { copyStretch, countBelow, groupOf, lanesBefore, placeIn, valueAt } from './lanes'
 import { mergeArrays } from './merge'
-import { WINDOW_IDS } from './tables'
 import { BOTH, keeps, ONLY_A, ONLY_B, swapped } from './truth'
 
 /** From these ratios of sizes on, searching the longer array beats visiting all of it. */
 const FILTER_SKEW = 24
 const MERGE_SKEW = 12
-
-/** One byte per value. A value is marked when its byte equals `mark`, so unmarking is free. */
-const MARKS = i32(memory.data(WINDOW_IDS, 64))
-let mark = 0
-
-function markAll(list: i32, count: i32): i32 {
-  if (mark === 255) {
-    memory.fill(MARKS, 0, WINDOW_IDS)
-    mark = 0
-  }
-  const current = ++mark
-  const end = list + 2 * count
-  for (; list + 8 <= end; list += 8) {
-    store<u8>(valueAt(list), current, MARKS)
-    store<u8>(load<u16>(list, 2), current, MARKS)
-    store<u8>(load<u16>(list, 4), current, MARKS)
-    store<u8>(load<u16>(list, 6), current, MARKS)
-  }
-  for (; list < end; list += 2) store<u8>(valueAt(list), current, MARKS)
-  return current
-}
-
-/** The list's values that are marked, or with `invert` 1, those that are not. */
-function filterByMarks(list: i32, count: i32, current: i32, invert: i32, out: i32): i32 {
-  const wanted = i16x8.splat(i16(current << 8))
-  let next = out
-  for (const end = list + 2 * count; list < end; list += 16) {
-    const marked = i16x8.bitmask(i16x8.eq(i16x8.shl(gather(list, MARKS, 0), 8), wanted))
-    next = putChosen(list, (marked ^ -invert) & lanesBefore(list, end), next)
-  }
-  return (next - out) >> 1
-}
 
 /** Looks up each value of the short array `a` in `b`, copying what lies between if it is kept. */
 // @inline
@@ -72,13 +40,13 @@ export function combineArrays(
   out: i32,
 ): i32 {
   if (aCount > bCount) return combineArrays(swapped(operation), b, bCount, a, aCount, out)
-  if (aCount * FILTER_SKEW > bCount) {
-    if (operation === BOTH) return filterByMarks(a, aCount, markAll(b, bCount), 0, out)
-    if (operation === ONLY_A) return filterByMarks(a, aCount, markAll(b, bCount), 1, out)
-    if (operation === ONLY_B) return filterByMarks(b, bCount, markAll(a, aCount), 1, out)
-  }
-  if (aCount * MERGE_SKEW > bCount) {
-    return mergeArrays((operation & BOTH) !== 0, a, aCount, b, bCount, out)
+  if (operation & ONLY_A && operation & ONLY_B) {
+    if (aCount * MERGE_SKEW > bCount) {
+      return mergeArrays((operation & BOTH) !== 0, a, aCount, b, bCount, out)
+    }
+  } else if (aCount >= 8 && aCount * FILTER_SKEW > bCount) {
+    if (operation === ONLY_B) return filterByArray(b, bCount, a, aCount, 1, out)
+    return filterByArray(a, aCount, b, bCount, i32(operation === ONLY_A), out)
   }
   return weave(operation, a, aCount, b, bCount, out)
 }
