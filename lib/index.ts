@@ -1,10 +1,17 @@
 export type { Field, PartitionInfo } from './blob/anatomy.js'
-export { type BlobInfo, type BlobProblem, type BlockInfo, inspect } from './blob/inspect.js'
+export {
+  type BlobInfo,
+  type BlobProblem,
+  type BlockInfo,
+  type InspectOptions,
+  inspect,
+} from './blob/inspect.js'
 export type { CodecName } from './codecs/codec.js'
 export type { Profile } from './codecs/profile.js'
 export { IdSetError, type IdSetErrorCode } from './errors.js'
-export { levelEncoding } from './interop/level-encoding.js'
-export { msgpackrExtension } from './interop/msgpackr-extension.js'
+export { type EncodingOptions, levelEncoding } from './interop/level-encoding.js'
+export { type ExtensionOptions, msgpackrExtension } from './interop/msgpackr-extension.js'
+export type { Abortable } from './options.js'
 export type { Explanation, QueryOptions } from './query/engine.js'
 export {
   and,
@@ -20,12 +27,28 @@ export {
 export type { Facet, FacetOptions } from './query/facets.js'
 export { parseQuery } from './query/parse.js'
 export type { PlanStep } from './query/plan/node.js'
-export type { QueryCursor } from './query/query-cursor.js'
+export type { QueryCursor, QueryCursorOptions } from './query/query-cursor.js'
 export type { Builder } from './set/builder.js'
-export { Cursor } from './set/cursor.js'
+export { Cursor, type CursorOptions } from './set/cursor.js'
 export { BigIdSet, IdSet } from './set/id-set.js'
+export type { RoaringOptions } from './set/roaring/format.js'
+export type { EncodeOptions } from './set/sorted-set.js'
 export { salvage } from './store/care/salvage.js'
 export { openStore, type StoreLocation } from './store/open.js'
 export type { Snapshot } from './store/reader.js'
 export type { Store } from './store/store.js'
-export type * from './store/types.js'
+export type {
+  BatchOperation,
+  CheckReport,
+  LevelDatabase,
+  LoadOptions,
+  LoadProgress,
+  LoadResult,
+  Pair,
+  Problem,
+  RestoreOptions,
+  SalvageReport,
+  StoreOptions,
+  StoreStats,
+  TagSize,
+} from './store/types.js'

@@ -18,13 +18,16 @@ export function isBigUint64Array(value: unknown): value is BigUint64Array {
   return kindOf(value) === 'BigUint64Array'
 }
 
+export function isBytes(value: unknown): value is ArrayBufferView | ArrayBuffer {
+  if (ArrayBuffer.isView(value)) return true
+  return Object.prototype.toString.call(value) === '[object ArrayBuffer]'
+}
+
 /** A plain view of a caller's bytes, not a copy. */
 export function checkBytes(value: unknown): Uint8Array {
-  if (ArrayBuffer.isView(value)) {
-    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+  if (!isBytes(value)) {
+    throw new IdSetError('INVALID_ARGUMENT', `Expected bytes, but got ${describe(value)}`)
   }
-  if (Object.prototype.toString.call(value) === '[object ArrayBuffer]') {
-    return new Uint8Array(value as ArrayBuffer)
-  }
-  throw new IdSetError('INVALID_ARGUMENT', `Expected bytes, but got ${describe(value)}`)
+  if (!ArrayBuffer.isView(value)) return new Uint8Array(value)
+  return new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
 }

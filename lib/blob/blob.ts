@@ -5,7 +5,7 @@ import { readBody, writeDirectory, writePayloads } from './body.js'
 import { ByteWriter } from './bytes.js'
 import { CHECKSUM_BYTES, checksum, endsInChecksum } from './checksum.js'
 
-export const BLOB_VERSION = 1
+const BLOB_VERSION = 1
 export const HEADER_BYTES = 1
 export const MAX_BLOB_BYTES = 2 ** 31 - 1
 /** The upper half of the first byte. No UTF-8 text starts with it. */

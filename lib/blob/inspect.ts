@@ -4,7 +4,7 @@ import { expand } from '../codecs/expand.js'
 import { priceCodecs } from '../codecs/selector.js'
 import { CODECS } from '../codecs/table.js'
 import { IdSetError, type IdSetErrorCode } from '../errors.js'
-import { optionsOf } from '../options.js'
+import { checkFlag, checkOptions } from '../options.js'
 import { checkBytes } from '../typed-arrays.js'
 import { type Field, labelFields, type PartitionInfo, partitionsOf } from './anatomy.js'
 import { checkChecksum, checkHeader, HEADER_BYTES } from './blob.js'
@@ -86,6 +86,7 @@ function addDetail(info: BlockInfo, block: Block): void {
 /** What is in a blob. It decodes every block, and reports damage rather than throwing. */
 export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions): BlobInfo {
   const bytes = checkBytes(blob)
+  const detail = checkFlag('detail', checkOptions(options, 'detail').detail)
   const end = bytes.length - CHECKSUM_BYTES
   const problems: BlobProblem[] = []
   const passes = (check: () => unknown, place: () => { offset: number; block?: number }) => {
@@ -123,7 +124,7 @@ export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions
     const place = () => ({ offset: block.offset, block: index })
     if (isPlaced && passes(() => expand(block), place)) {
       sound.add(block)
-      if (optionsOf(options).detail) addDetail(info, block)
+      if (detail) addDetail(info, block)
     }
     return info
   })
@@ -137,6 +138,6 @@ export function inspect(blob: Uint8Array | ArrayBuffer, options?: InspectOptions
     bitsPerId: count === 0 ? 0 : (8 * bytes.length) / count,
     blocks: infos,
     problems,
-    ...(optionsOf(options).detail && { fields: labelFields(bytes, isBlob, blocks, sound) }),
+    ...(detail && { fields: labelFields(bytes, isBlob, blocks, sound) }),
   }
 }

@@ -6,8 +6,11 @@ import { describe, IdSetError } from '../errors.js'
  */
 export type Profile = 'balanced' | 'fast' | 'compact'
 
+/** From the quickest to the smallest. */
+export const PROFILES: readonly Profile[] = ['fast', 'balanced', 'compact']
+
 export function checkProfile(value: unknown = 'balanced'): Profile {
-  if (value === 'balanced' || value === 'fast' || value === 'compact') return value
+  if (PROFILES.includes(value as Profile)) return value as Profile
   throw new IdSetError(
     'INVALID_ARGUMENT',
     `The profile must be "balanced", "fast" or "compact", not ${describe(value)}`,

@@ -1,6 +1,6 @@
 import { checkProfile } from '../codecs/profile.js'
 import { describe, IdSetError } from '../errors.js'
-import { optionsOf } from '../options.js'
+import { checkIdType, checkOptions } from '../options.js'
 import { BigIdSet, IdSet } from '../set/id-set.js'
 import type { EncodeOptions } from '../set/sorted-set.js'
 
@@ -21,14 +21,9 @@ export interface LevelEncoding<Set> {
 export function levelEncoding(options: EncodingOptions & { ids: 'bigint' }): LevelEncoding<BigIdSet>
 export function levelEncoding(options?: EncodingOptions & { ids?: 'number' }): LevelEncoding<IdSet>
 export function levelEncoding(options?: EncodingOptions): LevelEncoding<IdSet | BigIdSet> {
-  const profile = checkProfile(optionsOf(options).profile)
-  const ids = optionsOf(options).ids ?? 'number'
-  if (ids !== 'number' && ids !== 'bigint') {
-    throw new IdSetError(
-      'INVALID_ARGUMENT',
-      `ids must be "number" or "bigint", not ${describe(ids)}`,
-    )
-  }
+  const given = checkOptions(options, 'ids', 'profile')
+  const profile = checkProfile(given.profile)
+  const ids = checkIdType(given.ids)
   return {
     // A database remembers encodings by name, so each variant has its own.
     name: `level-idset-${ids}-${profile}`,

@@ -1,6 +1,6 @@
 import { checkProfile } from '../codecs/profile.js'
 import { describe, IdSetError } from '../errors.js'
-import { optionsOf } from '../options.js'
+import { checkOptions } from '../options.js'
 import { BigIdSet, IdSet } from '../set/id-set.js'
 import { type EncodeOptions, SortedSet } from '../set/sorted-set.js'
 
@@ -23,8 +23,8 @@ const CLASSES = [IdSet, BigIdSet]
 
 /** Lets msgpackr documents hold sets of both classes: `addExtension(msgpackrExtension())`. */
 export function msgpackrExtension(options?: ExtensionOptions): MsgpackrExtension {
-  const profile = checkProfile(optionsOf(options).profile)
-  const type = optionsOf(options).type ?? DEFAULT_TYPE
+  const { type = DEFAULT_TYPE, profile: named } = checkOptions(options, 'type', 'profile')
+  const profile = checkProfile(named)
   if (!Number.isInteger(type) || type < 1 || type > 100) {
     throw new IdSetError('INVALID_ARGUMENT', `type must be from 1 to 100, not ${describe(type)}`)
   }

@@ -3,7 +3,7 @@
 import { mark, release } from '../blob/workspace.js'
 import { countIds, LAST_LOW, LAST_WINDOW } from '../codecs/block.js'
 import { describe, IdSetError } from '../errors.js'
-import { checkFlag, optionsOf } from '../options.js'
+import { type Abortable, checkFlag, checkOptions } from '../options.js'
 import { BlockSet } from '../set/block-set.js'
 import type { Domain } from '../set/domain.js'
 import type { IdKind } from '../set/id-kind.js'
@@ -21,11 +21,7 @@ import { run, type Task } from './task.js'
 
 const FEW_TAGS = 8
 
-export interface CountOptions {
-  readonly signal?: AbortSignal
-}
-
-export interface QueryOptions<Id = number> extends CountOptions {
+export interface QueryOptions<Id = number> extends Abortable {
   /** Only IDs above this one or, with `reverse`, below it. */
   readonly after?: Id
   /** At most this many IDs: the smallest or, with `reverse`, the largest. */
@@ -62,9 +58,10 @@ const ALL: Span = { firstWindow: 0, firstLow: 0, lastWindow: LAST_WINDOW, lastLo
 export const WHOLE_RESULT: Page = { span: ALL, limit: Infinity, reverse: false }
 
 function pageOf<Id>(kind: IdKind<Id>, options: QueryOptions<Id> | undefined): Page {
-  const limit = checkLimit(optionsOf(options).limit)
-  const reverse = checkFlag('reverse', optionsOf(options).reverse)
-  const after = optionsOf(options).after
+  const given = checkOptions(options, 'after', 'limit', 'reverse', 'signal')
+  const { after } = given
+  const limit = checkLimit(given.limit)
+  const reverse = checkFlag('reverse', given.reverse)
   if (after === undefined) return { span: ALL, limit, reverse }
   const lows = kind.lowOf(kind.check(after)) + (reverse ? -1 : 1)
   const window = kind.windowOf(after) + (lows >> 16)
@@ -124,7 +121,7 @@ export function query<Id, Set>(
   options?: QueryOptions<Id>,
 ): Eventually<Set> {
   const page = pageOf(domain, options)
-  const pace = new Pace(optionsOf(options).signal)
+  const pace = new Pace(options?.signal)
   const plan = makePlan(catalog, expression, pace)
   const ids = whenReady(plan, (ready) => run(collectPage(ready, page, pace)))
   return whenReady(ids, domain.wrap)
@@ -141,9 +138,9 @@ function tagsOfPlainAnd(expression: Expression): readonly string[] | undefined {
 export function count(
   catalog: Catalog,
   expression: Expression,
-  options?: CountOptions,
+  options?: Abortable,
 ): Eventually<number> {
-  const pace = new Pace(optionsOf(options).signal)
+  const pace = new Pace(checkOptions(options, 'signal').signal)
   const tags = tagsOfPlainAnd(expression)
   if (!tags) {
     return whenReady(makePlan(catalog, expression, pace), (plan) => run(countPlan(plan, pace)))
@@ -163,7 +160,7 @@ export async function explain<Id>(
   options?: QueryOptions<Id>,
 ): Promise<Explanation> {
   const page = pageOf(kind, options)
-  const pace = new Pace(optionsOf(options).signal)
+  const pace = new Pace(options?.signal)
   const { records, bytes } = catalog.reads
   const meter = { blocks: 0 }
   const plan = await makePlan(catalog, expression, pace)

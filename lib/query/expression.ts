@@ -1,7 +1,7 @@
 // Expressions are built, and checked, by the functions here. Only they make a Query, so data from
 // outside, such as parsed JSON, can never pass for one.
 import { describe, IdSetError } from '../errors.js'
-import { BIGINT_IDS, NUMBER_IDS, spanOf } from '../set/id-kind.js'
+import { BIGINT_IDS, type IdKind, NUMBER_IDS, spanOf } from '../set/id-kind.js'
 import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { checkThreshold } from '../set/makers.js'
 import type { Span } from '../set/range.js'
@@ -134,9 +134,10 @@ export function prefix(text: string): Query {
 export function range(start: number, end?: number): Query
 export function range(start: bigint, end?: bigint): Query
 export function range(start: number | bigint, end?: number | bigint): Query {
+  const kind: IdKind<unknown> = typeof start === 'bigint' ? BIGINT_IDS : NUMBER_IDS
   const span =
-    typeof start === 'bigint'
-      ? spanOf(BIGINT_IDS, start, end === undefined ? 2n ** 64n : end)
-      : spanOf(NUMBER_IDS, start, end === undefined ? 2 ** 53 : end)
+    end === undefined
+      ? spanOf(BIGINT_IDS, BigInt(kind.check(start) as number | bigint), 2n ** 64n)
+      : spanOf(kind, start, end)
   return new Query({ kind: 'range', span })
 }

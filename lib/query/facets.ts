@@ -1,5 +1,5 @@
-import { optionsOf } from '../options.js'
-import { type CountOptions, checkLimit, collectPage, countPlan, WHOLE_RESULT } from './engine.js'
+import { type Abortable, checkOptions } from '../options.js'
+import { checkLimit, collectPage, countPlan, WHOLE_RESULT } from './engine.js'
 import type { Expression } from './expression.js'
 import { Pace } from './pace.js'
 import { Intersection } from './plan/intersection.js'
@@ -9,7 +9,7 @@ import type { Catalog } from './source.js'
 import { checkPrefix } from './tag.js'
 import { run } from './task.js'
 
-export interface FacetOptions extends CountOptions {
+export interface FacetOptions extends Abortable {
   /** Only tags that start with this. */
   readonly prefix?: string
   /** At most this many tags; all unless given. */
@@ -33,9 +33,10 @@ export async function facets(
   expression: Expression,
   options?: FacetOptions,
 ): Promise<Facet[]> {
-  const prefix = checkPrefix(optionsOf(options).prefix ?? '')
-  const limit = checkLimit(optionsOf(options).limit)
-  const pace = new Pace(optionsOf(options).signal)
+  const given = checkOptions(options, 'prefix', 'limit', 'signal')
+  const prefix = checkPrefix(given.prefix ?? '')
+  const limit = checkLimit(given.limit)
+  const pace = new Pace(given.signal)
   const plan = await makePlan(catalog, expression, pace)
   const matches = new Leaf(sourceOfSet(await run(collectPage(plan, WHOLE_RESULT, pace))))
   if (matches.size === 0 || limit === 0) return []

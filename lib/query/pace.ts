@@ -1,5 +1,3 @@
-import { describe, IdSetError } from '../errors.js'
-
 const SLICE_MS = 8
 
 /** Node has `setImmediate`. Browsers have only `setTimeout`, which they may delay by a few ms. */
@@ -13,9 +11,6 @@ export class Pace {
 
   /** Throws the signal's reason if it is aborted already. */
   constructor(signal?: AbortSignal) {
-    if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
-      throw new IdSetError('INVALID_ARGUMENT', `Expected an AbortSignal, not ${describe(signal)}`)
-    }
     this.signal = signal
     this.throwIfAborted()
   }

@@ -15,7 +15,7 @@ import {
 import { checkTag } from './tag.js'
 import { type Token, Tokens } from './tokens.js'
 
-export const MAX_QUERY_LENGTH = 2 ** 24
+const MAX_QUERY_LENGTH = 2 ** 24
 
 const LEVELS = [
   ['OR', or],

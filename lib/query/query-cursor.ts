@@ -1,20 +1,21 @@
 import { LAST_WINDOW } from '../codecs/block.js'
 import { IdSetError } from '../errors.js'
-import { checkFlag, optionsOf } from '../options.js'
+import { type Abortable, checkFlag, checkOptions } from '../options.js'
 import { BlockSet } from '../set/block-set.js'
 import { type ArrayOf, Cursor, type CursorOptions, checkTarget } from '../set/cursor.js'
 import { checkReadable, type IdKind } from '../set/id-kind.js'
 import { type Step, wholeSet } from '../set/stripes.js'
-import { type CountOptions, evaluateStripe } from './engine.js'
+import { evaluateStripe } from './engine.js'
+import type { Eventually } from './eventually.js'
 import { checkExpression, type Expression } from './expression.js'
 import { Pace } from './pace.js'
 import type { Scope } from './plan/node.js'
 import { makePlan, type Plan } from './plan/planner.js'
 import { Scan } from './scan.js'
-import type { Catalog, Eventually } from './source.js'
+import type { Catalog } from './source.js'
 import { run, type Task, wait } from './task.js'
 
-export interface QueryCursorOptions extends CursorOptions, CountOptions {}
+export interface QueryCursorOptions extends CursorOptions, Abortable {}
 
 /**
  * A place among a query's results, which are fetched and worked out as it moves. It sees the store
@@ -61,8 +62,9 @@ class StripedCursor<Id extends number | bigint> implements QueryCursor<Id> {
     onClose: () => void,
   ) {
     this.#kind = kind
-    this.#step = checkFlag('reverse', optionsOf(options).reverse) ? -1 : 1
-    this.#pace = new Pace(optionsOf(options).signal)
+    const { reverse, signal } = checkOptions(options, 'reverse', 'signal')
+    this.#step = checkFlag('reverse', reverse) ? -1 : 1
+    this.#pace = new Pace(signal)
     this.#expression = expression
     this.#catalog = catalog
     this.#window = this.#step === 1 ? 0 : LAST_WINDOW

@@ -4,9 +4,20 @@ import type { Step } from '../set/stripes.js'
 import type { Pace } from './pace.js'
 import type { Scope } from './plan/node.js'
 import type { Plan } from './plan/planner.js'
+import { WINDOWS_PER_SEGMENT } from './plan/range.js'
 
 /** What one stripe may read, over all tags: it bounds both memory and the time between pauses. */
 const STRIPE_SEGMENTS = 64
+
+/** Only a range can be this large. A scan through it may find nothing, so it must not go on for ever. */
+const isVast = (plan: Plan) => plan.root.size > MAX_BLOCKS * WINDOW_IDS
+
+function tooVast(): IdSetError {
+  return new IdSetError(
+    'LIMIT_EXCEEDED',
+    'The query spans more than 2^38 IDs; narrow its range, or combine it with a tag in an and()',
+  )
+}
 
 /** Cuts the ID range into the stripes in which a plan may have results. */
 export class Scan {
@@ -16,15 +27,12 @@ export class Scan {
   private readonly mostSegments: number
   private window: number
   private segments: number
+  /** At most this many windows of ranges have been filled in. */
+  private filled = 0
 
   /** A scan that `mayStop` begins with the smallest stripes, so that a page costs a page. */
   constructor(plan: Plan, pace: Pace, window: number, step: Step, mayStop: boolean) {
-    if (!mayStop && plan.root.size > MAX_BLOCKS * WINDOW_IDS) {
-      throw new IdSetError(
-        'LIMIT_EXCEEDED',
-        'The query spans more than 2^38 IDs; narrow its range, or combine it with a tag in an and()',
-      )
-    }
+    if (!mayStop && isVast(plan)) throw tooVast()
     this.plan = plan
     this.pace = pace
     this.step = step
@@ -45,6 +53,8 @@ export class Scan {
     this.window = from
     if (this.isOver) return undefined
     const to = Math.max(0, Math.min(LAST_WINDOW, root.reach(from, step, this.segments, true)))
+    this.filled += Math.min(Math.abs(to - from), this.segments * WINDOWS_PER_SEGMENT)
+    if (this.filled > MAX_BLOCKS && isVast(this.plan)) throw tooVast()
     this.window = to + step
     this.segments = Math.min(2 * this.segments, this.mostSegments)
     return step === 1 ? { first: from, last: to, pace } : { first: to, last: from, pace }

@@ -1,8 +1,6 @@
 import type { BlockSet } from '../set/block-set.js'
 import type { Eventually } from './eventually.js'
 
-export type { Eventually }
-
 /**
  * One operand's IDs, cut into segments that can be fetched one by one. Segments are in ID order
  * and never share a window. Their bounds need no fetch, and may be wider than their contents.

@@ -2,7 +2,7 @@
 // data is at hand therefore runs to its end in one go, with no promise.
 import { saveDrafts } from '../blob/workspace.js'
 import { decodedBlocks } from '../codecs/expand.js'
-import type { Eventually } from './source.js'
+import type { Eventually } from './eventually.js'
 
 export type Task<Result> = Generator<Promise<unknown>, Result, unknown>
 

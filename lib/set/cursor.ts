@@ -1,6 +1,6 @@
 import { LAST_WINDOW, wideId } from '../codecs/block.js'
 import { describe, IdSetError } from '../errors.js'
-import { checkFlag, optionsOf } from '../options.js'
+import { checkFlag, checkOptions } from '../options.js'
 import { isBigUint64Array, isFloat64Array, isUint32Array } from '../typed-arrays.js'
 import { BlockSet } from './block-set.js'
 import { checkIterable } from './gatherer.js'
@@ -15,6 +15,9 @@ export interface CursorOptions {
   /** Walk from the largest ID to the smallest. */
   readonly reverse?: boolean
 }
+
+/** Cursors may be given one by one or in lists. */
+type Cursors<Id extends number | bigint> = (Cursor<Id> | Iterable<Cursor<Id>>)[]
 
 const LARGEST_BATCH = 256
 
@@ -68,14 +71,20 @@ export class Cursor<Id extends number | bigint = number> implements Iterable<Id>
     stripes: Stripes,
     options?: CursorOptions,
   ): Cursor<Id> {
-    return new Cursor(kind, stripes, checkFlag('reverse', optionsOf(options).reverse) ? -1 : 1)
+    return new Cursor(
+      kind,
+      stripes,
+      checkFlag('reverse', checkOptions(options, 'reverse').reverse) ? -1 : 1,
+    )
   }
 
   static #combine<Id extends number | bigint>(
-    cursors: Iterable<Cursor<Id>>,
+    given: Cursors<Id>,
     combine: (inputs: readonly Stripes[]) => Stripes,
   ): Cursor<Id> {
-    const inputs = [...checkIterable(cursors, 'cursors')]
+    const inputs = given.flatMap((item) =>
+      item instanceof Cursor ? [item] : [...checkIterable(item, 'cursors')],
+    )
     const [first] = inputs
     const fits = (input: Cursor<Id>): boolean =>
       input instanceof Cursor &&
@@ -91,22 +100,18 @@ export class Cursor<Id extends number | bigint = number> implements Iterable<Id>
   }
 
   /** A new cursor over the IDs that all the cursors' sets hold. The inputs are not moved. */
-  static intersection<Id extends number | bigint>(cursors: Iterable<Cursor<Id>>): Cursor<Id> {
+  static intersection<Id extends number | bigint>(...cursors: Cursors<Id>): Cursor<Id> {
     return Cursor.#combine(cursors, intersected)
   }
 
   /** A new cursor over the IDs that any of the cursors' sets holds. The inputs are not moved. */
-  static union<Id extends number | bigint>(cursors: Iterable<Cursor<Id>>): Cursor<Id> {
+  static union<Id extends number | bigint>(...cursors: Cursors<Id>): Cursor<Id> {
     return Cursor.#combine(cursors, united)
   }
 
   /** A new cursor over the IDs of the first cursor's set that no other holds. */
-  static difference<Id extends number | bigint>(
-    cursors: Cursor<Id> | Iterable<Cursor<Id>>,
-    ...others: Cursor<Id>[]
-  ): Cursor<Id> {
-    const first = cursors instanceof Cursor ? [cursors] : checkIterable(cursors, 'cursors')
-    return Cursor.#combine([...first, ...others], subtracted)
+  static difference<Id extends number | bigint>(...cursors: Cursors<Id>): Cursor<Id> {
+    return Cursor.#combine(cursors, subtracted)
   }
 
   /** The current ID; undefined before the first and after the last. */

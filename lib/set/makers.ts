@@ -30,8 +30,13 @@ export function readSet(bytes: Uint8Array | ArrayBuffer): BlockSet {
   return new BlockSet(readBlob(view.slice()))
 }
 
+function listOfSets<Set>(sets: Iterable<Set>): Set[] {
+  if (!SortedSet.contentsOf(sets)) return [...checkIterable(sets, 'sets')]
+  throw new IdSetError('INVALID_ARGUMENT', 'Expected a list of sets, such as [a, b], not one set')
+}
+
 export function operandsOf<Id, Set>(sets: Iterable<Set>, domain: Domain<Id, Set>): BlockSet[] {
-  const list = Array.isArray(sets) ? sets : [...checkIterable(sets, 'sets')]
+  const list = Array.isArray(sets) ? sets : listOfSets(sets)
   const operands = new Array<BlockSet>(list.length)
   for (let i = 0; i < list.length; i++) operands[i] = SortedSet.operand(list[i], domain)
   return operands

@@ -3,7 +3,7 @@ import { encodeBlocks } from '../blob/encode.js'
 import { wideId } from '../codecs/block.js'
 import { checkProfile, type Profile } from '../codecs/profile.js'
 import { describe, IdSetError } from '../errors.js'
-import { optionsOf } from '../options.js'
+import { checkOptions } from '../options.js'
 import { countShared, intersect, subtract, toggle, unite } from './algebra.js'
 import { BlockSet } from './block-set.js'
 import { Cursor, type CursorOptions } from './cursor.js'
@@ -262,9 +262,11 @@ export abstract class SortedSet<Id extends number | bigint, Self extends SortedS
     return array
   }
 
-  /** The set as a blob. The same IDs and profile always give the same bytes. */
+  /** The set as a blob. Within one release, the same IDs and profile give the same bytes. */
   toBytes(options?: EncodeOptions): Uint8Array {
-    return writeBlob(encodeBlocks(this.#ids.blocks, checkProfile(optionsOf(options).profile)))
+    return writeBlob(
+      encodeBlocks(this.#ids.blocks, checkProfile(checkOptions(options, 'profile').profile)),
+    )
   }
 
   /** The set in the portable Roaring format. */

@@ -11,6 +11,9 @@ import { bitmapOf } from './twins.js'
 const SPARE_LIST = reserveList()
 const SPARE_BITMAP = reserve(BITMAP_BYTES)
 
+/** So few often miss a block altogether, and finding that out costs less than copying it. */
+const FEW_IDS = 64
+
 function areApart(a: Block, b: Block): boolean {
   return a.lastLow < b.firstLow || b.lastLow < a.firstLow
 }
@@ -27,6 +30,13 @@ function filter(array: Block, by: Block, invert: number, out: Address): number {
   if (bitmap !== 0) return kernels.filterByBitmap(at, count, bitmap, invert, out)
   if (by.form === Form.Runs) return kernels.filterByRuns(at, count, by.at, by.units, invert, out)
   return kernels.combineArrays(invert ? AND_NOT : AND, at, count, by.at, by.count, out)
+}
+
+/** An array that loses nothing is shared rather than copied. */
+function addFiltered(array: Block, by: Block, invert: number, out: Address): void {
+  const count = filter(array, by, invert, out)
+  if (count === array.count) addBlock(array)
+  else addArray(array.firstWindow, out, count)
 }
 
 /** Whether `a` is the one to go through value by value when intersecting. */
@@ -94,10 +104,11 @@ export function combineWindow(operation: number, a: Block, b: Block): void {
   const window = a.firstWindow
   expand(a)
   expand(b)
-  if (operation === AND && leads(b, a)) addArray(window, out, filter(b, a, 0, out))
+  if (operation === AND && leads(b, a)) addFiltered(b, a, 0, out)
   else if (!grows && a.form === Form.Array) {
-    addArray(window, out, filter(a, b, operation === AND ? 0 : 1, out))
-  } else if (a.form === Form.Array && b.form === Form.Array && a.count + b.count <= LONGEST_LIST) {
+    addFiltered(a, b, operation === AND ? 0 : 1, out)
+  } else if (operation === AND_NOT && b.count <= FEW_IDS && countWindow(a, b) === 0) addBlock(a)
+  else if (a.form === Form.Array && b.form === Form.Array && a.count + b.count <= LONGEST_LIST) {
     addArray(window, out, kernels.combineArrays(operation, a.at, a.count, b.at, b.count, out))
   } else if (mostEdges(a) + mostEdges(b) <= LONGEST_LIST) combineAsRuns(operation, a, b, out)
   else if (grows && leads(a, b)) combineAsBitmaps(operation, b, a, out)

@@ -1,5 +1,5 @@
 import type { Profile } from '../codecs/profile.js'
-import type { Eventually } from '../query/source.js'
+import type { Eventually } from '../query/eventually.js'
 import type { Manifest } from './records/manifest.js'
 
 /**

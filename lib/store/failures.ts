@@ -6,12 +6,9 @@ export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetE
   return new IdSetError('CORRUPT', `Tag ${describe(tag)} is damaged: ${detail}`, { cause })
 }
 
-/** Whether stored bytes are at fault, rather than the caller or the machine. */
+/** Records from a later release are not damage: nothing may repair, skip or overwrite them. */
 export function isDamage(error: unknown): error is IdSetError {
-  return (
-    error instanceof IdSetError &&
-    (error.code === 'CORRUPT' || error.code === 'UNSUPPORTED_VERSION')
-  )
+  return error instanceof IdSetError && error.code === 'CORRUPT'
 }
 
 /** Another process changed the tag, and took away a part that this call still needed. */

@@ -1,14 +1,16 @@
+import type { Abortable } from '../options.js'
+import { checkOptions } from '../options.js'
+import type { Explanation, QueryOptions } from '../query/engine.js'
 import * as engine from '../query/engine.js'
+import type { Eventually } from '../query/eventually.js'
+import { whenReady } from '../query/eventually.js'
 import type { Expression } from '../query/expression.js'
 import { type Facet, type FacetOptions, facets } from '../query/facets.js'
-import { openCursor, type QueryCursor } from '../query/query-cursor.js'
-import type { Eventually } from '../query/source.js'
+import { openCursor, type QueryCursor, type QueryCursorOptions } from '../query/query-cursor.js'
 import { checkPrefix, checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
 import type { BigIdSet, IdSet } from '../set/id-set.js'
-import { whenReady } from './eventually.js'
 import { closedError, Overtaken } from './failures.js'
-import { checkOptions } from './options.js'
 import { listHeads } from './read/listing.js'
 import { gatherStats, tagsHolding } from './read/scans.js'
 import type { Moment } from './read/timeline.js'
@@ -16,7 +18,7 @@ import { View } from './read/view.js'
 import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
 import type { StoreState } from './state.js'
-import type { Abortable, StoreStats, TagSize } from './types.js'
+import type { StoreStats, TagSize } from './types.js'
 
 export type SetOf<Id> = Id extends bigint ? BigIdSet : IdSet
 
@@ -32,7 +34,7 @@ export abstract class Reader<Id extends number | bigint, Set> {
 
   /** The empty set if the tag is unknown. */
   get(tag: string): Promise<Set> {
-    return this.read((view) => engine.query(view, this.domain, checkTag(tag), {}))
+    return this.read((view) => engine.query(view, this.domain, checkTag(tag)))
   }
 
   has(tag: string, id: Id): Promise<boolean> {
@@ -58,7 +60,7 @@ export abstract class Reader<Id extends number | bigint, Set> {
   /** The tags that hold IDs, in the order of their UTF-8 bytes, as of the first one asked for. */
   tags(options?: { prefix?: string } & Abortable): AsyncIterable<TagSize> {
     return this.stream(async function* (view) {
-      const { prefix = '', signal } = checkOptions(options)
+      const { prefix = '', signal } = checkOptions(options, 'prefix', 'signal')
       for await (const heads of listHeads(view, checkPrefix(prefix), signal)) {
         for (const { tag, size } of heads) if (size > 0) yield { tag, size }
       }
@@ -69,7 +71,7 @@ export abstract class Reader<Id extends number | bigint, Set> {
   tagsOf(id: Id, options?: { prefix?: string } & Abortable): Promise<string[]> {
     return this.read((view) => {
       const { domain } = this
-      const { prefix = '', signal } = checkOptions(options)
+      const { prefix = '', signal } = checkOptions(options, 'prefix', 'signal')
       const valid = domain.check(id)
       const point = { window: domain.windowOf(valid), low: domain.lowOf(valid) }
       return tagsHolding(view, point, checkPrefix(prefix), signal)
@@ -80,7 +82,7 @@ export abstract class Reader<Id extends number | bigint, Set> {
     return this.read(gatherStats)
   }
 
-  query(expression: Expression, options?: engine.QueryOptions<Id>): Promise<Set> {
+  query(expression: Expression, options?: QueryOptions<Id>): Promise<Set> {
     return this.read((view) => engine.query(view, this.domain, expression, options))
   }
 
@@ -92,12 +94,12 @@ export abstract class Reader<Id extends number | bigint, Set> {
     return this.read((view) => facets(view, expression, options))
   }
 
-  explain(expression: Expression, options?: engine.QueryOptions<Id>): Promise<engine.Explanation> {
+  explain(expression: Expression, options?: QueryOptions<Id>): Promise<Explanation> {
     return this.read((view) => engine.explain(view, this.domain, expression, options))
   }
 
   /** Sees the store as it is now, until it is closed. */
-  cursor(expression: Expression, options?: { reverse?: boolean } & Abortable): QueryCursor<Id> {
+  cursor(expression: Expression, options?: QueryCursorOptions): QueryCursor<Id> {
     const { timeline } = this.state
     const view = this.view()
     const release = () => timeline.release(view.moment)
@@ -109,7 +111,7 @@ export abstract class Reader<Id extends number | bigint, Set> {
   /** An archive for `restore`, of the store as it is when the first chunk is asked for. */
   backup(options?: Abortable): AsyncIterable<Uint8Array> {
     return this.stream(async function* (view) {
-      const { signal } = checkOptions(options)
+      const { signal } = checkOptions(options, 'signal')
       yield* (await import('./care/backup.js')).writeArchive(view, signal)
     })
   }

@@ -1,9 +1,10 @@
 import { checkProfile, type Profile } from '../codecs/profile.js'
 import { IdSetError } from '../errors.js'
+import type { Abortable } from '../options.js'
+import { checkFlag, checkOptions } from '../options.js'
 import { checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
 import { closedError } from './failures.js'
-import { checkFlag, checkOptions } from './options.js'
 import { tagsThatMayHold } from './read/scans.js'
 import { Moment } from './read/timeline.js'
 import { View } from './read/view.js'
@@ -11,7 +12,6 @@ import { Reader, type SetOf, Snapshot } from './reader.js'
 import { encodeMetadata } from './records/metadata.js'
 import type { StoreState } from './state.js'
 import type {
-  Abortable,
   BatchOperation,
   CheckReport,
   LoadOptions,
@@ -24,8 +24,8 @@ import type { Step } from './write/steps.js'
 import { Writer } from './write/writer.js'
 
 /**
- * Sets of IDs by tag. Writes apply in the order of their calls, each all or not at all, and a
- * read sees every write that had resolved when it began.
+ * Sets of IDs by tag. Writes apply in the order of their calls, each all or not at all; only
+ * `load` and `restore` let others pass. A read sees every write that had resolved when it began.
  */
 export class Store<Id extends number | bigint = number, Set = SetOf<Id>> extends Reader<Id, Set> {
   /** @internal */
@@ -56,14 +56,18 @@ export class Store<Id extends number | bigint = number, Set = SetOf<Id>> extends
   }
 
   /** Removes the tag's IDs and its metadata, even if they are damaged. */
-  delete(tag: string): Promise<void> {
-    return this.write(() => [operationStep(this.domain, { type: 'delete', tag })])
+  delete(tag: string): Promise<void>
+  delete(tag: string, ids?: unknown): Promise<void> {
+    return this.write(() => {
+      if (ids === undefined) return [{ type: 'delete', tag: checkTag(tag) }]
+      throw new IdSetError('INVALID_ARGUMENT', 'delete takes a whole tag; for some IDs, use remove')
+    })
   }
 
   /** Moves IDs and metadata. Refuses an unknown `from`, and an existing `to` unless `overwrite`. */
   rename(from: string, to: string, options?: { overwrite?: boolean }): Promise<void> {
     return this.write(() => {
-      const overwrite = checkFlag('overwrite', checkOptions(options).overwrite, false)
+      const overwrite = checkFlag('overwrite', checkOptions(options, 'overwrite').overwrite)
       const step: Step = { type: 'rename', tag: checkTag(from), to: checkTag(to), overwrite }
       if (this.state.backend.atomic) return [step]
       throw new IdSetError(
@@ -115,24 +119,33 @@ export class Store<Id extends number | bigint = number, Set = SetOf<Id>> extends
     options?: LoadOptions,
   ): Promise<LoadResult> {
     return this.longWrite(async () =>
-      (await import('./load/load.js')).load(this.writer, this.domain, pairs, checkOptions(options)),
+      (await import('./load/load.js')).load(
+        this.writer,
+        this.domain,
+        pairs,
+        checkOptions(options, 'onProgress', 'signal'),
+      ),
     )
   }
 
   /** Reads what `backup` wrote. Nothing is written until the whole archive has been verified. */
   restore(
-    archive: Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+    archive: Uint8Array | ArrayBuffer | Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
     options?: RestoreOptions,
   ): Promise<LoadResult> {
     return this.longWrite(async () =>
-      (await import('./care/restore.js')).restore(this.writer, archive, checkOptions(options)),
+      (await import('./care/restore.js')).restore(
+        this.writer,
+        archive,
+        checkOptions(options, 'merge', 'onProgress', 'signal'),
+      ),
     )
   }
 
   /** Folds pending changes, encodes every tag afresh, and gives unused space back. */
   compact(options?: { profile?: Profile } & Abortable): Promise<void> {
     return this.longWrite(async () => {
-      const { profile, signal } = checkOptions(options)
+      const { profile, signal } = checkOptions(options, 'profile', 'signal')
       const chosen = profile === undefined ? undefined : checkProfile(profile)
       await (await import('./care/compact.js')).compact(this.writer, chosen, signal)
     })
@@ -150,7 +163,7 @@ export class Store<Id extends number | bigint = number, Set = SetOf<Id>> extends
   /** Reads and decodes every record, past the cache, while writes go on. */
   check(options?: Abortable): Promise<CheckReport<Id>> {
     return this.read(async (view) => {
-      const { signal } = checkOptions(options)
+      const { signal } = checkOptions(options, 'signal')
       return (await import('./care/check.js')).check(view, this.writer, this.domain, signal)
     })
   }

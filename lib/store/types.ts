@@ -1,4 +1,5 @@
 import type { Profile } from '../codecs/profile.js'
+import type { Abortable } from '../options.js'
 
 /** Any `abstract-level` database or sublevel, whatever its default encodings. */
 export interface LevelDatabase {
@@ -21,10 +22,6 @@ export interface StoreOptions {
   /** Sees the store as it was on opening, changes nothing, and works beside a writer. */
   readOnly?: boolean
   createIfMissing?: boolean
-}
-
-export interface Abortable {
-  signal?: AbortSignal
 }
 
 export type BatchOperation<Id> =

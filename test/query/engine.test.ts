@@ -59,17 +59,30 @@ describe('a small store', () => {
     expect((await store.query('red', { after: last })).size).toBe(0)
     expect((await store.query('red', { after: 0, reverse: true })).size).toBe(0)
     expect((await store.query('red', { limit: 0 })).size).toBe(0)
-    expect([...(await store.query(range(0), { after: last - 2, limit: 5 }))]).toEqual([
+    expect([...(await store.query(range(0, 2 ** 53), { after: last - 2, limit: 5 }))]).toEqual([
       last - 1,
       last,
     ])
-    expect([...(await store.query(range(0), { reverse: true, limit: 1 }))]).toEqual([last])
+    expect([...(await store.query(range(0, 2 ** 53), { reverse: true, limit: 1 }))]).toEqual([last])
   })
 
   it('refuses at once to fill in a huge range, which it can narrow by', async () => {
     await expect(store.query(range(0))).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
     expect(await store.count(and(range(3), 'red'))).toBe(4)
     expect(await store.count(and('red', not(range(3))))).toBe(2)
+  })
+
+  it('gives up on a page of a huge range that turns out to hold nothing', async () => {
+    await expect(store.query(and(range(0), not(range(5))), { limit: 20 })).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+    })
+  })
+
+  it('lets a huge range be one vote among others', async () => {
+    const expression = atLeast(2, 'red', 'small', range(5))
+    expect([...(await store.query(expression, { limit: 20 }))]).toEqual([1, 2, 5, 6, 9])
+    expect([...(await store.query(expression, { limit: 2, reverse: true }))]).toEqual([6, 9])
+    expect(await store.count(expression)).toBe(5)
   })
 
   it.each([
@@ -97,6 +110,7 @@ it('refuses to give an ID above 2^53−1 as a number, yet counts it and pages be
   const db = new MemoryLevel()
   const wide = await openStore(db, { ids: 'bigint' })
   await wide.set('a', [5n, 6n, 2n ** 53n, 2n ** 64n - 1n])
+  expect([...(await wide.query(and('a', not(range(6)))))]).toEqual([5n])
   await wide.close()
   const store = await openStore(db)
   const refusal = { code: 'INVALID_ID', message: expect.stringContaining("ids: 'bigint'") }

@@ -225,3 +225,8 @@ test('a set is set-like, as the built-in Set methods need', () => {
     { value: undefined, done: true },
   ])
 })
+
+test('a set is not taken for the list of sets', () => {
+  expect(codeOf(() => IdSet.union(IdSet.of(), IdSet.of(1)))).toBe('INVALID_ARGUMENT')
+  expect(codeOf(() => IdSet.intersection(IdSet.range(0, 2 ** 32)))).toBe('INVALID_ARGUMENT')
+})

@@ -76,7 +76,14 @@ function filterByComparing(a: i32, aCount: i32, b: i32, bCount: i32, invert: i32
 }
 
 /** The values of `a` that are in `b`, or with `invert` 1, those that are not. */
-export function filterByArray(a: i32, aCount: i32, b: i32, bCount: i32, invert: i32, out: i32): i32 {
+export function filterByArray(
+  a: i32,
+  aCount: i32,
+  b: i32,
+  bCount: i32,
+  invert: i32,
+  out: i32,
+): i32 {
   if (aCount + bCount <= SHORT) return filterByComparing(a, aCount, b, bCount, invert, out)
   return filterByMarks(a, aCount, markAll(b, bCount), invert, out)
 }

@@ -1,7 +1,7 @@
 // The operations in which any operand may add an ID: or, xor and atLeast.
 import { type Blocks, countIds } from '../../codecs/block.js'
 import { AND, XOR } from '../../kernels/operations.js'
-import { uniteBlocks } from '../../set/many.js'
+import { sortBySize, uniteBlocks } from '../../set/many.js'
 import { merge } from '../../set/merge.js'
 import type { Step } from '../../set/stripes.js'
 import { addToTally, reaching, type Tally } from '../../set/tally.js'
@@ -32,8 +32,9 @@ abstract class Fold implements PlanNode {
   readonly size: number
   readonly operands: readonly PlanNode[]
 
-  constructor(operands: readonly PlanNode[]) {
-    this.size = operands.reduce((sum, node) => sum + node.size, 0)
+  /** Every ID of the result is in one of `bounding`. */
+  constructor(operands: readonly PlanNode[], bounding = operands) {
+    this.size = bounding.reduce((sum, node) => sum + node.size, 0)
     this.operands = operands
   }
 
@@ -136,8 +137,14 @@ export class Threshold extends Fold {
   private readonly least: number
 
   constructor(operands: readonly PlanNode[], least: number) {
-    super(operands)
+    super(operands, sortBySize([...operands]).slice(0, Math.max(0, operands.length - least + 1)))
     this.least = least
+  }
+
+  /** No window holds a result until `least` of the operands have reached it. */
+  override next(window: number, step: Step): number {
+    const distances = Float64Array.from(this.operands, (node) => step * node.next(window, step))
+    return step * (distances.sort()[this.least - 1] ?? Infinity)
   }
 
   *evaluate(scope: Scope, among?: Blocks): Task<Blocks> {

@@ -134,7 +134,11 @@ class Planner {
 }
 
 /** `sources` are those of the expression's tags, in the order in which they appear. */
-export function planOf(expression: Expression, sources: readonly Source[], listings?: Listings): Plan {
+export function planOf(
+  expression: Expression,
+  sources: readonly Source[],
+  listings?: Listings,
+): Plan {
   const planner = new Planner(sources, listings)
   const { node, negated } = planner.build(expression)
   if (negated) throw misplacedNot()
@@ -155,7 +159,9 @@ export function makePlan(catalog: Catalog, expression: Expression, pace: Pace): 
   const prefixes: string[] = []
   findNames(checkExpression(expression), tags, prefixes)
   if (tags.length > TAGS_AT_A_TIME || prefixes.length > 0) {
-    return openMany(catalog, tags, prefixes, pace).then(({ sources, listings }) => planOf(expression, sources, listings))
+    return openMany(catalog, tags, prefixes, pace).then(({ sources, listings }) =>
+      planOf(expression, sources, listings),
+    )
   }
   return whenReady(catalog.open(tags), (sources) => planOf(expression, sources))
 }

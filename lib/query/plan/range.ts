@@ -5,7 +5,7 @@ import type { Task } from '../task.js'
 import { endOfDomain, type PlanNode, type PlanStep, type Scope } from './node.js'
 
 /** A range that leads is filled in this many windows for each segment that a tag may read. */
-const WINDOWS_PER_SEGMENT = 64
+export const WINDOWS_PER_SEGMENT = 64
 
 /** A range of IDs. It is filled in only if it leads; otherwise it clips what it is given. */
 export class RangeNode implements PlanNode {

@@ -1,7 +1,7 @@
 // Facts of the portable Roaring format (github.com/RoaringBitmap/RoaringFormatSpec).
 
 import { describe, IdSetError } from '../../errors.js'
-import { optionsOf } from '../../options.js'
+import { checkOptions } from '../../options.js'
 
 export interface RoaringOptions {
   /** 32, the default, or 64 for the format's extension to 64-bit IDs. */
@@ -20,7 +20,7 @@ export function hasOffsets(hasRuns: boolean, containers: number): boolean {
 }
 
 export function isWideFormat(options: RoaringOptions | undefined): boolean {
-  const bits = optionsOf(options).bits ?? 32
+  const { bits = 32 } = checkOptions(options, 'bits')
   if (bits === 32 || bits === 64) return bits === 64
   throw new IdSetError('INVALID_ARGUMENT', `bits must be 32 or 64, not ${describe(bits)}`)
 }

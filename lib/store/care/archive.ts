@@ -1,7 +1,10 @@
 // An archive is a signature and then frames: a length, MessagePack, and a checksum seeded with the
 // one before, so that frames cannot be dropped or reordered. format-spec/store.md has the layout.
+
 import { describe, IdSetError } from '../../errors.js'
-import { invalidArgument, isList, isStream } from '../options.js'
+import { invalidArgument } from '../../options.js'
+import { checkBytes, isBytes } from '../../typed-arrays.js'
+import { isList, isStream } from '../options.js'
 import { readU32, sameBytes, writeU32 } from '../records/fields.js'
 import { pack } from '../records/message-pack.js'
 import { isIntact, SEAL_BYTES, seal, sealOf } from '../records/seal.js'
@@ -48,7 +51,7 @@ export class FrameWriter {
 
 /** The verified MessagePack of each frame, however the archive is cut into chunks. */
 export async function* readFrames(archive: unknown): AsyncIterable<Uint8Array> {
-  const chunks = archive instanceof Uint8Array ? [archive] : archive
+  const chunks = isBytes(archive) ? [archive] : archive
   if (!isList(chunks) && !isStream(chunks)) {
     throw invalidArgument('An archive', "bytes, or a stream such as a file's", archive)
   }
@@ -56,8 +59,9 @@ export async function* readFrames(archive: unknown): AsyncIterable<Uint8Array> {
   let wanted = new Uint8Array(signature().length)
   let filled = 0
   let seed = 0
-  for await (const chunk of chunks) {
-    if (!(chunk instanceof Uint8Array)) throw invalidArgument("An archive's chunk", 'bytes', chunk)
+  for await (const given of chunks) {
+    if (!isBytes(given)) throw invalidArgument("An archive's chunk", 'bytes', given)
+    const chunk = checkBytes(given)
     for (let at = 0; at < chunk.length; ) {
       const piece = chunk.subarray(at, at + wanted.length - filled)
       wanted.set(piece, filled)

@@ -1,10 +1,10 @@
 import { describe, IdSetError } from '../../errors.js'
+import { type Abortable, checkIdType, checkOptions } from '../../options.js'
 import { domainOf, openStore, type StoreLocation } from '../open.js'
-import { checkOptions, checkStoreOptions } from '../options.js'
 import { View } from '../read/view.js'
 import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
-import type { Abortable, SalvageReport } from '../types.js'
+import type { SalvageReport } from '../types.js'
 import { BulkWriter } from '../write/bulk.js'
 import { EVERY_WINDOW, type Fault, toProblem } from './faults.js'
 import { openRemains } from './remains.js'
@@ -28,8 +28,8 @@ export async function salvage(
   to: StoreLocation,
   options?: { ids?: 'number' | 'bigint' } & Abortable,
 ): Promise<SalvageReport<unknown>> {
-  const { ids: kind, signal } = checkOptions(options)
-  const domain = domainOf(checkStoreOptions({ ids: kind }).ids)
+  const { ids: kind, signal } = checkOptions(options, 'ids', 'signal')
+  const domain = domainOf(checkIdType(kind))
   const { state, damage, isAt } = await openRemains(from)
   try {
     if (from === to || (typeof to === 'string' && isAt?.(to))) throw notEmpty()

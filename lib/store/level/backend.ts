@@ -1,5 +1,5 @@
 import { IdSetError } from '../../errors.js'
-import type { Eventually } from '../../query/source.js'
+import type { Eventually } from '../../query/eventually.js'
 import type {
   Backend,
   BackendSettings,

@@ -1,4 +1,4 @@
-import type { Eventually } from '../../query/source.js'
+import type { Eventually } from '../../query/eventually.js'
 import type { Found } from '../backend.js'
 import { storageError } from '../failures.js'
 import { rootOf } from './borrowed.js'

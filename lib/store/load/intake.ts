@@ -1,7 +1,8 @@
+import { invalidArgument } from '../../options.js'
 import type { Pace } from '../../query/pace.js'
 import type { Domain } from '../../set/domain.js'
 import { BigIdSet, IdSet } from '../../set/id-set.js'
-import { invalidArgument, isList, isStream } from '../options.js'
+import { isList, isStream } from '../options.js'
 import type { Sorter } from './sorter.js'
 
 /** Pairs between two looks at the clock, and between two reports of progress. */

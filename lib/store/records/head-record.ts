@@ -85,7 +85,7 @@ function parse(tag: string, record: Uint8Array): Head {
     head.inline = new Inline(record, reader.offset, end)
     head.size = head.inline.blocks.size + head.pending.growth
   }
-  if (head.size < 0) throw malformed('size')
+  if (head.size <= 0 && head.pending.length > 0) throw malformed('size')
   head.stamp = { generation, checksum: sealOf(record), size: head.size }
   head.recordBytes = record.length
   return head

@@ -1,7 +1,7 @@
 // No message here quotes a URL or a part of one: in a mistyped URL, any part may be the password.
 import type { Cluster, Redis } from 'ioredis'
 import { IdSetError } from '../../errors.js'
-import { checkFlag, checkOptions, invalidArgument } from '../options.js'
+import { checkFlag, checkOptions, invalidArgument } from '../../options.js'
 import type { RedisOptions } from './location.js'
 
 export type Client = Redis | Cluster
@@ -33,9 +33,8 @@ const LONGEST_TIMEOUT_MS = 3_600_000
 const NAME = /^[\w.:-]{1,64}$/
 
 export function checkSettings(server: unknown, given: RedisOptions | undefined): Settings {
-  const options = Object.entries(checkOptions(given)).filter(([, value]) => value !== undefined)
-  const unknown = options.find(([name]) => !OPTION_NAMES.includes(name))
-  if (unknown) throw invalidArgument('An option', `one of ${OPTION_NAMES.join(', ')}`, unknown[0])
+  const checked = checkOptions(given, ...(OPTION_NAMES as (keyof RedisOptions)[]))
+  const options = Object.entries(checked).filter(([, value]) => value !== undefined)
   if (typeof server === 'string' || server instanceof URL) {
     const url = parseUrl(String(server))
     const address = addressOf(url)

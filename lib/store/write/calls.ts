@@ -1,8 +1,9 @@
 // Turns a caller's arguments into steps. Whatever is wrong with them is found here, before the
 // call joins the queue, and the caller may change its arrays as soon as the call returns.
+import { invalidArgument } from '../../options.js'
 import { checkTag } from '../../query/tag.js'
 import type { Domain } from '../../set/domain.js'
-import { invalidArgument, isList } from '../options.js'
+import { isList } from '../options.js'
 import type { BatchOperation } from '../types.js'
 import type { Step } from './steps.js'
 

@@ -4,7 +4,7 @@ import type { Profile } from '../../codecs/profile.js'
 import type { Pace } from '../../query/pace.js'
 
 /** IDs encoded between two chances to yield. */
-const SLICE_IDS = 2 ** 18
+const SLICE_IDS = { fast: 2 ** 18, balanced: 2 ** 18, compact: 2 ** 13 }
 
 /** A stored block this small is encoded again with a changed neighbour, so that they can merge. */
 const SMALL_BLOCK_IDS = 128
@@ -24,7 +24,7 @@ export async function encodeChanged(
   const encoded: Block[] = []
   for (let from = 0; from < blocks.length; ) {
     let to = from
-    for (let ids = 0; to < blocks.length && ids < SLICE_IDS && needsEncoding(to); to++) {
+    for (let ids = 0; to < blocks.length && ids < SLICE_IDS[profile] && needsEncoding(to); to++) {
       ids += blocks[to].count
     }
     if (to === from) {

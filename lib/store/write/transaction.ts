@@ -1,8 +1,8 @@
 import type { Profile } from '../../codecs/profile.js'
+import type { Eventually } from '../../query/eventually.js'
+import { whenReady } from '../../query/eventually.js'
 import { Pace } from '../../query/pace.js'
-import type { Eventually } from '../../query/source.js'
 import type { Expectation, HeadStamp, TagChange } from '../backend.js'
-import { whenReady } from '../eventually.js'
 import { isDamage } from '../failures.js'
 import { Moment } from '../read/timeline.js'
 import { View } from '../read/view.js'
@@ -121,7 +121,7 @@ export class Transaction {
     try {
       return this.after.get(tag) ?? (await this.head(tag))
     } catch (error) {
-      if (!isDamage(error) || error.code !== 'CORRUPT') throw error
+      if (!isDamage(error)) throw error
       return this.begin(await standInFor(this.state.backend, tag, error, this.before))
     }
   }

@@ -100,8 +100,7 @@ async function checkDamaged(store: BigStore, random: Random) {
   assertSame(known, sortedBigints(known), 'The IDs of a damaged tag')
   for (const [read, expected] of readings(store, known, random)) {
     const answer = await attempt(read)
-    // A head that counts no IDs is taken at its word, so an empty `get` has verified nothing.
-    if (known.length > 0 && !(answer instanceof Error)) assert.deepEqual(answer, expected)
+    if (Array.isArray(ids) && !(answer instanceof Error)) assert.deepEqual(answer, expected)
   }
   const calls = [
     () => store.getMeta(TAG),
@@ -136,11 +135,12 @@ export const head: Target<{ records: Records; plan?: Plan }> = {
   async check({ records, plan }, random) {
     const db = await plant(records)
     const store = await openStore(db, { ids: 'bigint', cacheBytes: random.pick([0, 2 ** 20]) })
-    const [problem] = (await store.check()).problems
+    const report = await attempt(() => store.check(), ['UNSUPPORTED_VERSION'])
+    const problem = report instanceof Error ? report : report.problems[0]
     await (problem ? checkDamaged(store, random) : checkSound(store, plan, random))
     assertSame((await store.get(NEIGHBOUR)).toArray(), NEIGHBOURS_IDS, 'Another tag')
     await store.close()
-    if (!problem) return undefined
+    if (!problem || problem instanceof Error) return problem
 
     const rescued = newDatabase()
     await salvage(await plant(records), rescued, { ids: 'bigint' })

@@ -64,7 +64,7 @@ export function nextCalls(random: Random, model: ModelStore, renames: boolean): 
   if (roll < 35) return burst(random, model, tag)
   if (roll < 65) {
     const { type, ids } = operation(random, model, tag)
-    return [[type, tag, ids]]
+    return [type === 'delete' ? [type, tag] : [type, tag, ids]]
   }
   if (roll < 72) {
     return [['batch', [...someTags, tag, tag].map((each) => operation(random, model, each))]]

@@ -11,17 +11,19 @@ export async function run(where: string, path: string, options: { merge?: boolea
   const archive = readBytes(oneFile(path))
   const progress = new Progress()
   const { pairs, tags } = await withStore(where, 'create', (store) =>
-    store.restore(archive, {
-      merge: options.merge,
-      signal,
-      onProgress: ({ phase, fraction }) =>
-        progress.update(phase, phase === 'writing' ? fraction : undefined),
-    }),
-  )
-    .catch((error) => {
-      if (errorCode(error) !== 'INVALID_ARGUMENT' || options.merge) throw error
-      throw new Failure(`${where} already holds tags; name a new store, or add to it with --merge`)
-    })
-    .finally(() => progress.stop())
+    store
+      .restore(archive, {
+        merge: options.merge,
+        signal,
+        onProgress: ({ phase, fraction }) =>
+          progress.update(phase, phase === 'writing' ? fraction : undefined),
+      })
+      .catch((error) => {
+        if (errorCode(error) !== 'INVALID_ARGUMENT' || options.merge) throw error
+        throw new Failure(
+          `${where} already holds tags; name a new store, or add to it with --merge`,
+        )
+      }),
+  ).finally(() => progress.stop())
   tell(`Restored ${counted(pairs, 'ID')} in ${counted(tags, 'tag')}`)
 }

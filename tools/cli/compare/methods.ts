@@ -1,9 +1,7 @@
-import type { Profile } from '../../../lib/codecs/profile.js'
+import { PROFILES } from '../../../lib/codecs/profile.js'
 import { COMPRESSORS, encodeList, openList } from '../../../lib/lists/index.js'
 import { BigIdSet, IdSet } from '../../../lib/set/id-set.js'
 import type { Ids } from './sample.js'
-
-export const PROFILES: readonly Profile[] = ['fast', 'balanced', 'compact']
 
 /** A profile or a list compressor, behind the operations that are timed. */
 export interface Method<List extends Ids> {

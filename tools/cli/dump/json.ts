@@ -2,9 +2,13 @@ import { toJson } from '../output/json.js'
 import { allProblems, blocksOf, otherSizes, type SetReport } from './report.js'
 import type { Summary } from './summary.js'
 
+/** Objects, so that a later release can say more about each. */
+const listed = (problems: readonly string[]) => problems.map((message) => ({ message }))
+
 export function* storeJson({ totals, codecs, problems, tags }: Summary) {
-  yield `${toJson({ ...totals, codecs, problems }).slice(0, -1)},"tags":[`
-  for (const [index, tag] of tags.entries()) yield (index > 0 ? ',' : '') + toJson(tag)
+  yield `${toJson({ ...totals, codecs, problems: listed(problems) }).slice(0, -1)},"tags":[`
+  for (const [index, tag] of tags.entries())
+    yield (index > 0 ? ',' : '') + toJson({ ...tag, problems: listed(tag.problems) })
   yield ']}\n'
 }
 
@@ -29,6 +33,6 @@ export function setJson(report: SetReport, kind: 'tag' | 'blob'): string {
     inline: kind === 'tag' ? report.isInline : undefined,
     pending,
     segments,
-    problems: allProblems(report),
+    problems: listed(allProblems(report)),
   })
 }

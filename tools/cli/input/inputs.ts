@@ -74,6 +74,7 @@ function firstLines(start: string, isWhole: boolean): string {
 function textReader(sample: string, reading: Reading): Reader<string> {
   switch (reading.options.format ?? detectText(sample, reading)) {
     case 'json':
+    case 'jsonl':
       return jsonReader(sample, reading)
     case 'ids':
       return idsReader(sample, reading)

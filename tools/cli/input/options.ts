@@ -1,4 +1,13 @@
-export const INPUT_FORMATS = ['csv', 'json', 'ids', 'lists', 'docs', 'roaring', 'blob'] as const
+export const INPUT_FORMATS = [
+  'csv',
+  'json',
+  'jsonl',
+  'ids',
+  'lists',
+  'docs',
+  'roaring',
+  'blob',
+] as const
 export type InputFormat = (typeof INPUT_FORMATS)[number]
 
 /** What the user says about the input. Whatever is left out is detected, file by file. */

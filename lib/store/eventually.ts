@@ -1,1 +1,0 @@
-export { allReady, whenReady } from '../query/eventually.js'
