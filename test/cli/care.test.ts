@@ -66,6 +66,15 @@ describe('idset backup and restore', () => {
     expect(await contents('copy')).toEqual({ ...STORE, other: [1] })
   })
 
+  it('do not suggest --merge for a store that cannot be opened', async () => {
+    const { idset } = await filled()
+    expect(idset('backup', 'db', 'archive').status).toBe(0)
+    const { status, stderr } = idset('restore', '', 'archive')
+    expect(stderr).toContain('folder')
+    expect(stderr).not.toContain('--merge')
+    expect(status).not.toBe(0)
+  })
+
   it('copy a store through a pipe, and refuse an archive that is cut short', async () => {
     const space = await filled()
     const archive = Buffer.concat(await space.start('backup', 'db', '-').stdout.toArray())

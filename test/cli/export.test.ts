@@ -50,6 +50,14 @@ describe('idset export', () => {
     },
   )
 
+  it('takes the same --format name for JSON Lines as import does', async () => {
+    const space = workspace()
+    await space.fill({ red: [1, 2], blue: [3] })
+    const { stdout } = space.idset('export', 'db', '--format', 'jsonl')
+    expect(space.pipe(stdout, 'import', 'copy', '--format', 'jsonl').status).toBe(0)
+    expect(await space.contents('copy')).toEqual({ red: [1, 2], blue: [3] })
+  })
+
   it('starts no cell with a formula, whichever delimiter the spreadsheet expects', async () => {
     const space = workspace()
     await space.fill(Object.fromEntries(FORMULAS.map((tag) => [tag, [1]])))

@@ -1,5 +1,6 @@
 // Every command's arguments and help. Its code is loaded only when it runs, to start quickly.
 import { Command, Option } from 'commander'
+import { PROFILES } from '../../lib/codecs/profile.js'
 import {
   countArgument,
   encodingArgument,
@@ -62,8 +63,7 @@ function withInputOptions(command: Command): Command {
 }
 
 const json = () => new Option('--json', 'print JSON')
-const profile = (help: string) =>
-  new Option('--profile <name>', help).choices(['balanced', 'fast', 'compact'])
+const profile = (help: string) => new Option('--profile <name>', help).choices(PROFILES)
 
 withInputOptions(
   command(

@@ -1,4 +1,4 @@
-import { PROFILES } from '../../../lib/codecs/profile.js'
+import { PROFILES, type Profile } from '../../../lib/codecs/profile.js'
 import { COMPRESSORS, encodeList, openList } from '../../../lib/lists/index.js'
 import { BigIdSet, IdSet } from '../../../lib/set/id-set.js'
 import type { Ids } from './sample.js'
