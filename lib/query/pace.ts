@@ -6,7 +6,7 @@ const later = globalThis.setImmediate ?? setTimeout
 /** Lets long work share the event loop, and be aborted. */
 export class Pace {
   private readonly signal: AbortSignal | undefined
-  /** 0 until the first `due`, so that short work never reads the clock. */
+  /** 0 until `start` or the first `due`, so that short work never reads the clock. */
   private sliceEnd = 0
 
   /** Throws the signal's reason if it is aborted already. */
@@ -19,12 +19,16 @@ export class Pace {
     this.signal?.throwIfAborted()
   }
 
+  /** Starts the clock, for work that is known to be long. */
+  start(): void {
+    this.sliceEnd ||= performance.now() + SLICE_MS
+  }
+
   /** Whether it is time to `pause`. */
   due(): boolean {
     if (this.signal?.aborted) return true
-    const now = performance.now()
-    this.sliceEnd ||= now + SLICE_MS
-    return now >= this.sliceEnd
+    this.start()
+    return performance.now() >= this.sliceEnd
   }
 
   /** Gives other work a turn; rejects with the signal's reason if it is aborted. */

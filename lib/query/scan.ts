@@ -8,6 +8,10 @@ import { WINDOWS_PER_SEGMENT } from './plan/range.js'
 
 /** What one stripe may read, over all tags: it bounds both memory and the time between pauses. */
 const STRIPE_SEGMENTS = 64
+/** Stripes start small and double, since the first ones may run on code that is not optimised yet. */
+const FIRST_STRIPE_SEGMENTS = 16
+/** A scan that may stop starts with this share of one segment, so that a page costs a page. */
+const FIRST_PAGE_SHARE = 1 / 16
 
 /** Only a range can be this large. A scan through it may find nothing, so it must not go on for ever. */
 const isVast = (plan: Plan) => plan.root.size > MAX_BLOCKS * WINDOW_IDS
@@ -26,19 +30,20 @@ export class Scan {
   private readonly step: Step
   private readonly mostSegments: number
   private window: number
+  /** For each tag, in the next stripe. */
   private segments: number
   /** At most this many windows of ranges have been filled in. */
   private filled = 0
 
-  /** A scan that `mayStop` begins with the smallest stripes, so that a page costs a page. */
   constructor(plan: Plan, pace: Pace, window: number, step: Step, mayStop: boolean) {
     if (!mayStop && isVast(plan)) throw tooVast()
     this.plan = plan
     this.pace = pace
     this.step = step
     this.window = window
-    this.mostSegments = Math.ceil(STRIPE_SEGMENTS / Math.max(1, plan.leaves))
-    this.segments = mayStop ? 1 : this.mostSegments
+    const leaves = Math.max(1, plan.leaves)
+    this.mostSegments = Math.ceil(STRIPE_SEGMENTS / leaves)
+    this.segments = mayStop ? FIRST_PAGE_SHARE : Math.ceil(FIRST_STRIPE_SEGMENTS / leaves)
   }
 
   get isOver(): boolean {
@@ -48,15 +53,22 @@ export class Scan {
   nextStripe(): Scope | undefined {
     if (this.isOver) return undefined
     const { step, pace } = this
-    const { root } = this.plan
-    const from = root.next(this.window, step)
+    const from = this.plan.root.next(this.window, step)
     this.window = from
     if (this.isOver) return undefined
-    const to = Math.max(0, Math.min(LAST_WINDOW, root.reach(from, step, this.segments, true)))
+    const to = this.endOfStripe(from)
     this.filled += Math.min(Math.abs(to - from), this.segments * WINDOWS_PER_SEGMENT)
     if (this.filled > MAX_BLOCKS && isVast(this.plan)) throw tooVast()
     this.window = to + step
+    if (!this.isOver) pace.start()
     this.segments = Math.min(2 * this.segments, this.mostSegments)
     return step === 1 ? { first: from, last: to, pace } : { first: to, last: from, pace }
+  }
+
+  private endOfStripe(from: number): number {
+    const { segments, step } = this
+    const reach = this.plan.root.reach(from, step, Math.ceil(segments), true)
+    if (reach <= 0 || reach >= LAST_WINDOW) return Math.max(0, Math.min(LAST_WINDOW, reach))
+    return segments < 1 ? from + Math.trunc((reach - from) * segments) : reach
   }
 }

@@ -245,3 +245,28 @@ describe('tags of 100 million IDs, with the cache off', () => {
     expect(await store.count(and('a', 'b'))).toBe(a.intersectionSize(b))
   })
 })
+
+describe('two tags with many blocks to a segment', () => {
+  const shortRuns = (seed) => {
+    const random = seeded(seed)
+    const starts = Array.from({ length: 60_000 }, (_, i) => 500 * i + random.below(480))
+    return starts.flatMap((start) => Array.from({ length: 10 }, (_, i) => start + i))
+  }
+
+  it.each([false, true])('decode part of one for a page (reverse: %s)', async (reverse) => {
+    const [a, b] = [1, 2].map(shortRuns)
+    const store = await open({ cacheBytes: 0 })
+    await store.batch(Object.entries({ a, b }).map(([tag, ids]) => ({ type: 'set', tag, ids })))
+    const { plan, blocks } = await store.explain(and('a', 'b'), { limit: 20, reverse })
+    const blocksPerSegment = a.at(-1) / 65536 / plan.operands[0].segments
+    expect(plan.operands[0].segments).toBeGreaterThan(2)
+    expect(blocks).toBeLessThan(blocksPerSegment / 2)
+
+    const inB = new Set(b)
+    const shared = a.filter((id) => inB.has(id))
+    for (const limit of [20, 300, 3000]) {
+      const page = await store.query(and('a', 'b'), { limit, reverse })
+      expect(page.toArray()).toEqual(reverse ? shared.slice(-limit) : shared.slice(0, limit))
+    }
+  })
+})
