@@ -1,6 +1,6 @@
 import { describe, IdSetError } from '../errors.js'
 
-const MAX_TAG_BYTES = 1024
+export const MAX_TAG_BYTES = 1024
 
 /** With the `u` flag, a surrogate matches only when it is not half of a pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u

@@ -61,6 +61,22 @@ it('unites a tag whose pairs are spread over several runs, and reports its progr
   expect(reports.at(-1)).toEqual({ phase: 'writing', pairs: result.pairs, fraction: 1 })
 })
 
+it('merges runs whose tags are prefixes of each other, or differ only in wide characters', async () => {
+  const random = seeded(2)
+  const pieces = ['a', 'b', '\0', 'é', '\uffff', '\u{1f600}']
+  const expected = new Map<string, number[]>()
+  const store = await opened(new MemoryLevel())
+  const endOfRun = Array.from({ length: 16 }, () => ['z', BigIdSet.range(0n, 10n ** 7n)] as never)
+  const pairs = []
+  for (let id = 0; id < 3000; id++) {
+    const tag = Array.from({ length: 1 + random.below(4) }, () => random.pick(pieces)).join('')
+    expected.set(tag, [...(expected.get(tag) ?? []), id])
+    pairs.push([tag, id], ...(id % 1000 === 500 ? endOfRun : []))
+  }
+  expect((await store.load(pairs)).tags).toBe(expected.size + 1)
+  for (const [tag, ids] of expected) expect((await store.get(tag)).toArray()).toEqual(ids)
+})
+
 it('writes nothing if its source fails, or is aborted while it stalls', async () => {
   const store = await opened(new MemoryLevel())
   const controller = new AbortController()

@@ -16,10 +16,11 @@ const PIECE_BYTES = 8 * 1024
 const LOOSE = 0
 const BLOCKS = 1
 
+/** A tag comes once, as its UTF-16 units. */
 export class RunWriter {
   private readonly frames: Spilled[] = []
   private readonly frame = new ByteWriter()
-  private tag = ''
+  private tag: Uint16Array | undefined
 
   constructor(
     private readonly spill: Spill,
@@ -31,11 +32,11 @@ export class RunWriter {
   }
 
   /** A few 64-bit IDs as they came, which is quicker than making a set of them twice. */
-  addLoose(tag: string, ids: Uint8Array): void {
-    this.addPiece(tag, LOOSE, ids)
+  addLoose(tag: Uint16Array, ids: Uint8Array, start: number, length: number): void {
+    this.addPiece(tag, LOOSE, ids, start, length)
   }
 
-  async addSet(tag: string, set: BlockSet): Promise<void> {
+  async addSet(tag: Uint16Array, set: BlockSet): Promise<void> {
     let piece: Block[] = []
     let bytes = 0
     const blocks = await encodeChanged(set.blocks, [], 'fast', this.pace)
@@ -61,15 +62,21 @@ export class RunWriter {
     return new RunReader(this.spill, this.frames)
   }
 
-  private addPiece(tag: string, kind: number, bytes: Uint8Array): void {
+  private addPiece(
+    tag: Uint16Array,
+    kind: number,
+    bytes: Uint8Array,
+    start = 0,
+    length = bytes.length,
+  ): void {
     const { frame } = this
     const units = tag === this.tag ? 0 : tag.length
     this.tag = tag
     frame.varint(units)
-    for (let i = 0; i < units; i++) frame.varint(tag.charCodeAt(i))
+    for (let i = 0; i < units; i++) frame.varint(tag[i])
     frame.u8(kind)
-    frame.varint(bytes.length)
-    frame.bytes(bytes)
+    frame.varint(length)
+    frame.bytes(bytes, start, length)
   }
 }
 

@@ -1,15 +1,16 @@
 import type { Pace } from '../../query/pace.js'
-import { checkTag } from '../../query/tag.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { collectWide } from '../../set/collect.js'
 import { type RunReader, RunWriter } from './run.js'
-import { sortGently } from './sort-tags.js'
+import { sortTags } from './sort-tags.js'
 import type { Spill } from './spill.js'
+import { TagTable } from './tag-table.js'
 import { uniteGently } from './unite.js'
 
 /** These bound both the memory of a run and the longest step in sorting it. */
 const RUN_PAIRS = 2 ** 21
-const RUN_TAGS = 2 ** 17
+const RUN_TAGS = 2 ** 18
+const RUN_TAG_UNITS = 2 ** 23
 const SORTED_AT_ONCE = 2 ** 17
 const SCATTERED_AT_ONCE = 2 ** 18
 
@@ -27,7 +28,7 @@ export class Sorter {
   private readonly tagOfPair = new Uint32Array(RUN_PAIRS)
   private readonly grouped = new BigUint64Array(RUN_PAIRS)
   private length = 0
-  private tags = new Map<string, number>()
+  private readonly tags = new TagTable()
   private sets = new Map<number, BlockSet[]>()
   private setPairs = 0
 
@@ -38,14 +39,14 @@ export class Sorter {
 
   /** If so, `flush` comes before anything more is added. Tags' indexes change with it. */
   get isFull(): boolean {
-    return this.length + this.setPairs >= RUN_PAIRS || this.tags.size >= RUN_TAGS
+    const { size, unitCount } = this.tags
+    return (
+      this.length + this.setPairs >= RUN_PAIRS || size >= RUN_TAGS || unitCount >= RUN_TAG_UNITS
+    )
   }
 
   indexOf(tag: unknown): number {
-    const known = this.tags.get(tag as string)
-    if (known !== undefined) return known
-    this.tags.set(checkTag(tag), this.tags.size)
-    return this.tags.size - 1
+    return this.tags.numberOf(tag)
   }
 
   addId(tagIndex: number, id: number | bigint): void {
@@ -76,18 +77,18 @@ export class Sorter {
   }
 
   async flush(): Promise<void> {
-    const { pace, grouped } = this
+    const { pace } = this
+    const bytes = new Uint8Array(this.grouped.buffer)
     const starts = await this.groupByTag()
     const run = new RunWriter(this.spill, pace)
-    // Any order of tags would do for the merge, and JavaScript's own is the quickest.
-    for (const tag of await sortGently([...this.tags.keys()], pace)) {
-      const index = this.tags.get(tag) as number
+    for (const index of await sortTags(this.tags, pace)) {
+      const tag = this.tags.unitsOf(index)
       const [start, end] = [starts[index], starts[index + 1]]
       const sets = this.sets.get(index)
       if (sets || end - start > LOOSE_IDS) {
         await run.addSet(tag, await this.collect(start, end, sets ?? []))
       } else if (end > start) {
-        run.addLoose(tag, new Uint8Array(grouped.buffer, 8 * start, 8 * (end - start)))
+        run.addLoose(tag, bytes, 8 * start, 8 * (end - start))
       }
       if (run.isFull) await run.flush()
       if (pace.due()) await pace.pause()
@@ -95,7 +96,7 @@ export class Sorter {
     this.runs.push(await run.finish())
     this.length = 0
     this.setPairs = 0
-    this.tags = new Map()
+    this.tags.clear()
     this.sets = new Map()
   }
 

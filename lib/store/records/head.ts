@@ -26,7 +26,9 @@ export class Inline {
   }
 
   get body(): Uint8Array {
-    return this.source.subarray(this.start, this.end)
+    const { source, start, end } = this
+    // The first view of a small array moves it off the heap, which costs more than encoding it.
+    return end - start === source.length ? source : source.subarray(start, end)
   }
 }
 
