@@ -26,5 +26,6 @@ export function toggle(a: BlockSet, b: BlockSet): BlockSet {
 }
 
 export function countShared(a: BlockSet, b: BlockSet): number {
+  if (a.lastWindow < b.firstWindow || b.lastWindow < a.firstWindow) return 0
   return countMerged(a.blocks, b.blocks)
 }

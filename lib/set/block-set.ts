@@ -18,6 +18,9 @@ export class BlockSet {
 
   readonly blocks: Blocks
   readonly size: number
+  /** The windows of the smallest and the largest ID; the last is below the first if there is none. */
+  readonly firstWindow: number
+  readonly lastWindow: number
   /** Where the first block ends. */
   private readonly origin: number
   /** How many IDs stand before each block; made on first need. */
@@ -27,6 +30,8 @@ export class BlockSet {
     checkBlockCount(blocks.length)
     this.blocks = blocks
     this.size = countIds(blocks)
+    this.firstWindow = blocks.length > 0 ? blocks[0].firstWindow : 0
+    this.lastWindow = blocks.length > 0 ? blocks[blocks.length - 1].lastWindow : -1
     this.origin = blocks.length > 0 ? blocks[0].lastWindow : 0
     this.ranks = undefined
   }

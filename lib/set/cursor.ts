@@ -31,8 +31,7 @@ export function checkTarget<Id>(kind: IdKind<Id>, target: unknown): IdArray {
 
 /** Throws unless the set's IDs up to a rank fit 32 bits. */
 export function checkFitsUint32(set: BlockSet, rank: number): void {
-  const { blocks } = set
-  if (blocks[blocks.length - 1].lastWindow < 65536 || set.countBelow(65536, 0) > rank) return
+  if (set.lastWindow < 65536 || set.countBelow(65536, 0) > rank) return
   throw new IdSetError(
     'INVALID_ID',
     `The ID ${set.idAt(rank, wideId)} does not fit a Uint32Array; use a Float64Array`,

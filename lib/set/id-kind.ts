@@ -62,9 +62,9 @@ export const BIGINT_IDS: IdKind<bigint> = {
 }
 
 /** Throws unless every ID of the set can be read as this kind. */
-export function checkReadable<Id>(kind: IdKind<Id>, { blocks }: BlockSet): void {
-  if (blocks.length === 0 || blocks[blocks.length - 1].lastWindow <= kind.lastWindow) return
-  const { lastWindow, lastLow } = blocks[blocks.length - 1]
+export function checkReadable<Id>(kind: IdKind<Id>, { blocks, lastWindow }: BlockSet): void {
+  if (lastWindow <= kind.lastWindow) return
+  const { lastLow } = blocks[blocks.length - 1]
   throw new IdSetError(
     'INVALID_ID',
     `The ID ${wideId(lastWindow, lastLow)} is above 2^53−1, so a number cannot hold it; ${USE_BIGINTS}`,

@@ -16,9 +16,9 @@ const NARROW: Pool = { Batch: Uint32Array, spare: undefined }
 const WIDE: Pool = { Batch: Float64Array, spare: undefined }
 const BIG: Pool = { Batch: BigUint64Array, spare: undefined }
 
-function poolFor<Id>(kind: IdKind<Id>, { blocks }: BlockSet): Pool {
+function poolFor<Id>(kind: IdKind<Id>, { lastWindow }: BlockSet): Pool {
   if (kind.type === 'bigint') return BIG
-  return blocks.length > 0 && blocks[blocks.length - 1].lastWindow > 0xffff ? WIDE : NARROW
+  return lastWindow > 0xffff ? WIDE : NARROW
 }
 
 export class IdIterator<Id> implements IterableIterator<Id> {

@@ -110,6 +110,16 @@ export function sortBySize<Sized extends { readonly size: number }>(items: Sized
   return items
 }
 
+/** Whether one of the sets is empty, or ends before another begins. */
+function lieApart(sets: readonly BlockSet[]): boolean {
+  let { firstWindow, lastWindow } = sets[0]
+  for (let i = 1; i < sets.length && firstWindow <= lastWindow; i++) {
+    firstWindow = Math.max(firstWindow, sets[i].firstWindow)
+    lastWindow = Math.min(lastWindow, sets[i].lastWindow)
+  }
+  return firstWindow > lastWindow
+}
+
 /** The intersection of one stripe of the first set with those after it, up to `end`. */
 function intersectStripe(sets: readonly BlockSet[], from: number, end: number): Blocks {
   let { blocks } = sets[0]
@@ -120,6 +130,7 @@ function intersectStripe(sets: readonly BlockSet[], from: number, end: number): 
 
 /** `sets` is not empty, and gets reordered. */
 export function intersectAll(sets: BlockSet[]): BlockSet {
+  if (lieApart(sets)) return BlockSet.EMPTY
   const sorted = sortBySize(sets)
   const result: Block[] = []
   for (let from = 0; from < sorted[0].blocks.length; from += STRIPE_BLOCKS) {
@@ -132,6 +143,7 @@ export function intersectAll(sets: BlockSet[]): BlockSet {
 
 /** `sets` is not empty, and gets reordered. */
 export function countSharedByAll(sets: BlockSet[]): number {
+  if (lieApart(sets)) return 0
   const sorted = sortBySize(sets)
   const last = sorted.length - 1
   if (last === 0) return sorted[0].size

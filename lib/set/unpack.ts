@@ -81,7 +81,7 @@ export function unpackInto(
 /** Puts the `count` IDs from `rank` on at the start of `target`. */
 export function unpackNumbers(set: BlockSet, rank: number, count: number, target: number[]): void {
   // Small integers stay integers, which engines store and add more cheaply than doubles.
-  const areSmall = set.blocks[set.blocks.length - 1].lastWindow < FIRST_WINDOW_PAST_INT31
+  const areSmall = set.lastWindow < FIRST_WINDOW_PAST_INT31
   for (let done = 0; done < count; done += STAGE_IDS) {
     const taken = Math.min(STAGE_IDS, count - done)
     stage(set, rank + done, taken, areSmall ? Element.Uint32 : Element.Float64)

@@ -144,6 +144,20 @@ describe('algebra on many sets', () => {
     expect(IdSet.intersectionSize(sets)).toBe(10_000)
   })
 
+  test('sets whose bounds only touch still share what lies there', () => {
+    const edges = [0, 65535, 65536, 2 ** 32, 2 ** 50]
+    const lists = [[], ...edges.flatMap((id, i) => [[id], edges.slice(0, i + 1), edges.slice(i)])]
+    for (const a of lists) {
+      for (const b of lists) {
+        const [x, y] = [a, b].map((ids) => IdSet.from(ids))
+        const shared = model.intersection(a, b)
+        expect(x.intersectionSize(y)).toBe(shared.length)
+        expect(IdSet.intersectionSize([IdSet.from(edges), x, y])).toBe(shared.length)
+        expectSameIds(IdSet.intersection([x, y, IdSet.from(edges)]).toArray(), shared)
+      }
+    }
+  })
+
   test('no sets unite to nothing, and cannot be intersected', () => {
     expect(IdSet.union([]).size).toBe(0)
     expect(IdSet.atLeast(1, []).size).toBe(0)

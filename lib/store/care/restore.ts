@@ -109,12 +109,12 @@ class EntryOrder {
     if (tag !== this.tag) this.lastWindow = -1
     this.tag = tag
     if (!(value instanceof BlockSet)) return
-    const { blocks, size } = value
-    if (size === 0 || blocks[0].firstWindow <= this.lastWindow) {
+    const { firstWindow, lastWindow, size } = value
+    if (size === 0 || firstWindow <= this.lastWindow) {
       throw damagedArchive("a tag's blobs are empty or out of order")
     }
     if (this.lastWindow < 0) this.tags++
-    this.lastWindow = blocks[blocks.length - 1].lastWindow
+    this.lastWindow = lastWindow
     this.ids += size
   }
 }

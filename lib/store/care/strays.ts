@@ -54,11 +54,10 @@ export async function readStray(
 }
 
 export function orphanFault(tag: string, number: number, ids: BlockSet | undefined): Fault {
-  const blocks = ids?.blocks
   return {
     kind: 'orphan',
     tag,
-    windows: blocks && { first: blocks[0].firstWindow, last: blocks[blocks.length - 1].lastWindow },
+    windows: ids?.size ? { first: ids.firstWindow, last: ids.lastWindow } : undefined,
     message: `Tag ${describe(tag)} has a record ${number} that its head does not name`,
   }
 }

@@ -52,7 +52,7 @@ export class Merger {
       const last = heap[0]?.tag === tag ? heap[0].firstWindow - 1 : LAST_WINDOW
       const stretch = held.map((set) => set.windows(first, last))
       await emit(tag, await uniteGently(stretch, this.pace))
-      held = held.filter(({ blocks }) => blocks[blocks.length - 1].lastWindow > last)
+      held = held.filter((set) => set.lastWindow > last)
       first = last + 1
     }
   }

@@ -120,6 +120,6 @@ export class RunReader {
     const bytes = reader.bytes(reader.varint())
     this.pieceBytes = reader.offset - start
     this.piece = kind === LOOSE ? bytes : new BlockSet(readBody(bytes, 0, bytes.length))
-    this.firstWindow = this.piece instanceof BlockSet ? this.piece.blocks[0].firstWindow : 0
+    this.firstWindow = this.piece instanceof BlockSet ? this.piece.firstWindow : 0
   }
 }

@@ -25,17 +25,14 @@ export class TagSource implements Source {
 
   firstWindow(segment: number): number {
     const { directory, pending } = this.head
-    if (!directory) return this.head.contents.blocks[0].firstWindow
+    if (!directory) return this.head.contents.firstWindow
     const first = directory.firstWindow(segment)
     return segment === 0 && pending.length > 0 ? Math.min(first, pending.window(0)) : first
   }
 
   lastWindow(segment: number): number {
     const { directory, pending } = this.head
-    if (!directory) {
-      const { blocks } = this.head.contents
-      return blocks[blocks.length - 1].lastWindow
-    }
+    if (!directory) return this.head.contents.lastWindow
     const last = directory.lastWindow(segment)
     if (pending.length === 0) return last
     const before = pending.rank(directory.lastOwned(segment) + 1, 0)

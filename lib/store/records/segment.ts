@@ -42,11 +42,10 @@ export function decodeSegment(
   } catch (error) {
     throw blame(tag, error)
   }
-  const { blocks } = set
   if (
     set.size !== entry.count ||
-    blocks[0].firstWindow !== entry.firstWindow ||
-    blocks[blocks.length - 1].lastWindow !== entry.lastWindow
+    set.firstWindow !== entry.firstWindow ||
+    set.lastWindow !== entry.lastWindow
   ) {
     throw damagedTag(tag, `segment ${entry.number} does not hold what the head says`)
   }

@@ -86,8 +86,8 @@ function touchedSegments({ pending }: Head, directory: Directory, job: Fold): nu
   }
   const ids = job.change?.ids
   if (ids) {
-    const last = directory.ownerOf(ids.blocks[ids.blocks.length - 1].lastWindow)
-    for (let i = directory.ownerOf(ids.blocks[0].firstWindow); i <= last; i++) {
+    const last = directory.ownerOf(ids.lastWindow)
+    for (let i = directory.ownerOf(ids.firstWindow); i <= last; i++) {
       if (ids.windows(directory.firstOwned(i), directory.lastOwned(i)).size > 0) touched.add(i)
     }
   }
