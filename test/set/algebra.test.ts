@@ -99,6 +99,23 @@ describe('pairwise algebra', () => {
     }
   })
 
+  test('counts what two lists of runs share, whatever their lengths and wherever they end', () => {
+    const random = seeded(7)
+    const runs = (origin) => {
+      const ids = []
+      for (let left = 1 + random.below(40), id = origin; left > 0; left--) {
+        id += 1 + random.below(random.pick([3, 40, 200]))
+        for (const end = id + 8 + random.below(60); id < end && id < 65536; id++) ids.push(id)
+      }
+      return ids
+    }
+    for (let round = 0; round < 1500; round++) {
+      const origin = random.pick([-1, 32_000, 64_000])
+      const [a, b] = [runs(origin), runs(origin)]
+      expect(IdSet.from(a).intersectionSize(IdSet.from(b))).toBe(model.intersection(a, b).length)
+    }
+  })
+
   test('adding scattered IDs one at a time does not leave a block for each', () => {
     const random = seeded(5)
     let set = IdSet.of()

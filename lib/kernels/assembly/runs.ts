@@ -78,11 +78,46 @@ export function filterByRuns(
   return (next - out) >> 1
 }
 
+/** Four runs, one to a 32-bit lane. Those past the end are empty. */
+// @inline
+function fourRuns(runs: i32, end: i32): v128 {
+  return v128.and(v128.load(runs), i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(end - runs)))
+}
+
+/** In each lane, the earlier end less the later start, or 0. */
+// @inline
+function overlaps(x: v128, y: v128): v128 {
+  return i16x8.sub_sat_u(i32x4.shr_u(i16x8.min_u(x, y), 16), i16x8.max_u(x, y))
+}
+
+/** Sets four runs of one list against four of the other at a time. All runs must be closed. */
+function countByComparing(a: i32, aEnd: i32, b: i32, bEnd: i32): i32 {
+  let sums = i32x4.splat(0)
+  for (; a < aEnd; a += 16) {
+    const x = fourRuns(a, aEnd)
+    const once = v128.shuffle<u32>(x, x, 1, 2, 3, 0)
+    const twice = v128.shuffle<u32>(x, x, 2, 3, 0, 1)
+    const thrice = v128.shuffle<u32>(x, x, 3, 0, 1, 2)
+    const start = valueAt(a)
+    const end = valueAt(min(a + 14, aEnd - 2))
+    while (b + 16 < bEnd && valueAt(b + 14) <= start) b += 16
+    for (; ; b += 16) {
+      const y = fourRuns(b, bEnd)
+      sums = i32x4.add(sums, i32x4.add(overlaps(x, y), overlaps(once, y)))
+      sums = i32x4.add(sums, i32x4.add(overlaps(twice, y), overlaps(thrice, y)))
+      if (b + 16 >= bEnd || valueAt(b + 14) >= end) break
+    }
+  }
+  return sumLanes(sums)
+}
+
 /** Finds where each run of the shorter list starts in the longer, and adds up what it overlaps. */
 export function countSharedRuns(a: i32, aEdges: i32, b: i32, bEdges: i32): i32 {
   if (aEdges > bEdges) return countSharedRuns(b, bEdges, a, aEdges)
   const aEnd = a + 2 * aEdges
   const bEnd = b + 2 * bEdges
+  if (((aEdges | bEdges) & 1) === 0 && bEdges <= 8 * aEdges)
+    return countByComparing(a, aEnd, b, bEnd)
   let count = 0
   for (let group = b; a < aEnd; a += 4) {
     const start = valueAt(a)
