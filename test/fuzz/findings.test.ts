@@ -1,15 +1,16 @@
 // What the fuzzers have found, each with the rest of its kind.
 import { addExtension, Packr } from 'msgpackr'
 import { describe, expect, test } from 'vitest'
-import { openStore } from '../../lib/index.js'
+import { openStore, salvage } from '../../lib/index.js'
 import { EntryKind } from '../../lib/store/care/archive.js'
 import { pack } from '../../lib/store/records/message-pack.js'
+import { encodePart, PartKind } from '../../lib/store/records/part.js'
 import { sealed } from '../../lib/store/records/seal.js'
 import { hashTag } from '../../lib/store/records/tag-bytes.js'
 import { varint } from '../spec/assemble.js'
 import { doubling } from './message-pack.js'
 import { join } from './mutate.js'
-import { contentsOf, newStore } from './store-oracle.js'
+import { contentsOf, newDatabase, newStore } from './store-oracle.js'
 import { TAG } from './tag-records.js'
 import { framed } from './targets/archive.js'
 import { plant } from './targets/head.js'
@@ -88,4 +89,14 @@ test('a tag at the last generation stays readable after a write', async () => {
   const store = await openStore(db, { ids: 'bigint', cacheBytes: 0 })
   await store.add(TAG, [6n])
   expect((await contentsOf(store)).get(TAG)).toEqual([5n, 6n])
+})
+
+test('salvage names the tag whose damaged head hides a segment from a later release', async () => {
+  const finalBlockOfCodec15 = Uint8Array.of(0x1f, 5)
+  const parts = [encodePart(TAG, 0, PartKind.Segment, finalBlockOfCodec15)]
+  const db = await plant({ head: new Uint8Array(8), parts })
+  await expect(salvage(db, newDatabase())).rejects.toMatchObject({
+    code: 'UNSUPPORTED_VERSION',
+    message: expect.stringContaining(`Tag "${TAG}"`),
+  })
 })

@@ -4,6 +4,7 @@ import { Pace } from '../../query/pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Backend } from '../backend.js'
 import type { Head } from '../records/head.js'
+import { blame } from '../records/head-record.js'
 import { isIntactPart, PartKind } from '../records/part.js'
 import { idsOfSegment } from '../records/segment.js'
 import type { Fault } from './faults.js'
@@ -49,6 +50,8 @@ export async function readStray(
     const set = idsOfSegment(record)
     verifyBlocks(set.blocks)
     return set.size > 0 ? set : undefined
+  }).catch((error) => {
+    throw error?.code === 'UNSUPPORTED_VERSION' ? blame(tag, error) : error
   })
   return ids instanceof Error ? undefined : ids
 }

@@ -143,7 +143,10 @@ export const head: Target<{ records: Records; plan?: Plan }> = {
     if (!problem || problem instanceof Error) return problem
 
     const rescued = newDatabase()
-    await salvage(await plant(records), rescued, { ids: 'bigint' })
+    // Behind a damaged head or directory, only salvage reads the segments.
+    const salvaging = async () => salvage(await plant(records), rescued, { ids: 'bigint' })
+    const refusal = await attempt(salvaging, ['UNSUPPORTED_VERSION'])
+    if (refusal instanceof Error) return refusal
     const contents = await contentsOf(await openStore(rescued, { ids: 'bigint' }))
     assertSame(contents.get(NEIGHBOUR), NEIGHBOURS_IDS, 'Another tag, salvaged')
     return new Error(problem.message)
