@@ -77,6 +77,24 @@ it('merges runs whose tags are prefixes of each other, or differ only in wide ch
   for (const [tag, ids] of expected) expect((await store.get(tag)).toArray()).toEqual(ids)
 })
 
+it('keeps each ID with its tag when single IDs and long arrays take turns', async () => {
+  const random = seeded(3)
+  const store = await opened(new MemoryLevel(), { ids: 'bigint' })
+  const expected = { a: [], b: [], c: [] }
+  const pairs = []
+  let id = 2n ** 60n
+  for (const length of [65_535, 1, 1, 65_535, 1, 70_000, 0, 1, 140_000, 1]) {
+    const tag = random.pick(Object.keys(expected))
+    const ids = BigUint64Array.from({ length }, () => (id += 3n))
+    expected[tag] = expected[tag].concat([...ids])
+    pairs.push([tag, length === 1 ? ids[0] : ids])
+  }
+  await store.load(pairs)
+  for (const [tag, ids] of Object.entries(expected)) {
+    expectSameIds((await store.get(tag)).toArray(), ids)
+  }
+})
+
 it('writes nothing if its source fails, or is aborted while it stalls', async () => {
   const store = await opened(new MemoryLevel())
   const controller = new AbortController()
