@@ -20,15 +20,16 @@ export class Pace {
   }
 
   /** Starts the clock, for work that is known to be long. */
-  start(): void {
-    this.sliceEnd ||= performance.now() + SLICE_MS
+  start(now = performance.now()): void {
+    this.sliceEnd ||= now + SLICE_MS
   }
 
   /** Whether it is time to `pause`. */
   due(): boolean {
     if (this.signal?.aborted) return true
-    this.start()
-    return performance.now() >= this.sliceEnd
+    const now = performance.now()
+    this.start(now)
+    return now >= this.sliceEnd
   }
 
   /** Gives other work a turn; rejects with the signal's reason if it is aborted. */

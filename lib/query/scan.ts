@@ -68,7 +68,8 @@ export class Scan {
   private endOfStripe(from: number): number {
     const { segments, step } = this
     const reach = this.plan.root.reach(from, step, Math.ceil(segments), true)
-    if (reach <= 0 || reach >= LAST_WINDOW) return Math.max(0, Math.min(LAST_WINDOW, reach))
+    if (reach <= 0) return 0
+    if (reach >= LAST_WINDOW) return LAST_WINDOW
     return segments < 1 ? from + Math.trunc((reach - from) * segments) : reach
   }
 }

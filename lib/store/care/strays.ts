@@ -4,7 +4,6 @@ import { Pace } from '../../query/pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Backend } from '../backend.js'
 import type { Head } from '../records/head.js'
-import { blame } from '../records/head-record.js'
 import { isIntactPart, PartKind } from '../records/part.js'
 import { idsOfSegment } from '../records/segment.js'
 import type { Fault } from './faults.js'
@@ -47,11 +46,9 @@ export async function readStray(
   const ids = await attempt(async () => {
     const [record] = await backend.readParts(tag, [number])
     if (record?.[0] !== PartKind.Segment || !isIntactPart(tag, number, record)) return undefined
-    const set = idsOfSegment(record)
+    const set = idsOfSegment(tag, record)
     verifyBlocks(set.blocks)
     return set.size > 0 ? set : undefined
-  }).catch((error) => {
-    throw error?.code === 'UNSUPPORTED_VERSION' ? blame(tag, error) : error
   })
   return ids instanceof Error ? undefined : ids
 }
@@ -60,7 +57,7 @@ export function orphanFault(tag: string, number: number, ids: BlockSet | undefin
   return {
     kind: 'orphan',
     tag,
-    windows: ids?.size ? { first: ids.firstWindow, last: ids.lastWindow } : undefined,
+    windows: ids && { first: ids.firstWindow, last: ids.lastWindow },
     message: `Tag ${describe(tag)} has a record ${number} that its head does not name`,
   }
 }

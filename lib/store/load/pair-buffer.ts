@@ -35,8 +35,7 @@ export interface Grouped {
 /** Pairs of a tag's number and an ID, in the order in which they came. */
 export class PairBuffer {
   length = 0
-  private readonly chunks = [new Chunk()]
-  private current = this.chunks[0]
+  private readonly chunks: Chunk[] = []
   private grouped = new BigUint64Array(0)
 
   add(tag: number, id: number | bigint): void {
@@ -80,15 +79,12 @@ export class PairBuffer {
       chunk.length = 0
     }
     this.length = 0
-    this.current = this.chunks[0]
     return { ids: this.grouped, starts }
   }
 
   private chunkWithRoom(): Chunk {
-    if (this.current.length < CHUNK_PAIRS) return this.current
-    const index = this.length / CHUNK_PAIRS
+    const index = Math.floor(this.length / CHUNK_PAIRS)
     this.chunks[index] ??= new Chunk()
-    this.current = this.chunks[index]
-    return this.current
+    return this.chunks[index]
   }
 }

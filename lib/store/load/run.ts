@@ -16,7 +16,7 @@ const PIECE_BYTES = 8 * 1024
 const LOOSE = 0
 const BLOCKS = 1
 
-/** A tag comes once, as its UTF-16 units. */
+/** Takes each tag once, in order, as its UTF-16 units. */
 export class RunWriter {
   private readonly frames: Spilled[] = []
   private readonly frame = new ByteWriter()

@@ -5,8 +5,8 @@ const FNV_PRIME = 0x01000193
 const GOLDEN_RATIO = 0x9e3779b1
 
 /**
- * Numbers the distinct tags of a run, from 0. Their UTF-16 units lie end to end in one array: a Map
- * of a million strings would spend most of a load in the garbage collector.
+ * Numbers the distinct tags of a run, from 0. Their UTF-16 units lie end to end in one array, which
+ * is quicker to fill and to sort than a Map of strings.
  */
 export class TagTable {
   size = 0

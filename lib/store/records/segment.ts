@@ -26,8 +26,12 @@ export function estimateBytes(encoded: readonly Block[]): number {
   return encoded.reduce((sum, block) => sum + storedBytes(block), 0)
 }
 
-export function idsOfSegment(record: Uint8Array): BlockSet {
-  return new BlockSet(readBody(record, 1, record.length - SEAL_BYTES))
+export function idsOfSegment(tag: string, record: Uint8Array): BlockSet {
+  try {
+    return new BlockSet(readBody(record, 1, record.length - SEAL_BYTES))
+  } catch (error) {
+    throw blame(tag, error)
+  }
 }
 
 export function decodeSegment(
@@ -35,13 +39,7 @@ export function decodeSegment(
   entry: SegmentEntry,
   found: Uint8Array | undefined,
 ): BlockSet {
-  const record = checkPart(tag, entry, PartKind.Segment, found)
-  let set: BlockSet
-  try {
-    set = idsOfSegment(record)
-  } catch (error) {
-    throw blame(tag, error)
-  }
+  const set = idsOfSegment(tag, checkPart(tag, entry, PartKind.Segment, found))
   if (
     set.size !== entry.count ||
     set.firstWindow !== entry.firstWindow ||

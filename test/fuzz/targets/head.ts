@@ -145,7 +145,8 @@ export const head: Target<{ records: Records; plan?: Plan }> = {
     const rescued = newDatabase()
     // Behind a damaged head or directory, only salvage reads the segments.
     const salvaging = async () => salvage(await plant(records), rescued, { ids: 'bigint' })
-    const refusal = await attempt(salvaging, ['UNSUPPORTED_VERSION'])
+    const hidesSegments = ['head', 'directory'].includes(problem.kind)
+    const refusal = await attempt(salvaging, hidesSegments ? ['UNSUPPORTED_VERSION'] : [])
     if (refusal instanceof Error) return refusal
     const contents = await contentsOf(await openStore(rescued, { ids: 'bigint' }))
     assertSame(contents.get(NEIGHBOUR), NEIGHBOURS_IDS, 'Another tag, salvaged')
