@@ -1,5 +1,5 @@
 // The walk for intersections and their counts. Unlike the one in merge.ts, it never has to pass on
-// part of a block, so it keeps no state but two indexes.
+// part of a block, so it needs no readers.
 import { addGathered, nextGathered } from '../blob/assembler.js'
 import { type Block, type Blocks, findLaterBlock, SPARSE_IDS } from '../codecs/block.js'
 import { expand } from '../codecs/expand.js'
@@ -27,6 +27,7 @@ function meetWide(a: Block, b: Block, counts: boolean): number {
 /** Adds the shared IDs to the assembly or, if `counts`, only returns how many they are. */
 export function meet(first: Blocks, second: Blocks, counts: boolean): number {
   let count = 0
+  let sliced: Block | undefined
   for (let i = 0, j = 0; i < first.length && j < second.length; ) {
     const a = first[i]
     const b = second[j]
@@ -39,7 +40,8 @@ export function meet(first: Blocks, second: Blocks, counts: boolean): number {
     } else {
       const wide = a.isWide ? a : b
       const other = a.isWide ? b : a
-      const window = slice.takeFrom(wide, other.firstWindow)
+      const window = slice.takeFrom(wide, other.firstWindow, wide === sliced ? slice.passed : 0)
+      sliced = wide
       if (window === other.firstWindow) count += meetWindow(slice.block, other, counts)
       if (a.isWide) j = findLaterBlock(second, window, j)
       else i = findLaterBlock(first, window, i)

@@ -7,16 +7,21 @@ import { kernels, lowAt, reserve, windowAt } from '../kernels/memory.js'
 export class WindowSlice {
   /** Valid until the next window is taken. */
   readonly block = new Block(0, 0, 0, 0, 0).placed(Form.Array, reserve(2 * SPARSE_IDS), 0, BORROWED)
+  /** How many of the wide block's IDs lie in the window last asked for, or before it. */
+  passed = 0
 
   /**
    * Returns the wide block's first window from `window` on, which must exist. Only if that is
    * `window` itself does it take the IDs. `passed` of them are known to lie before it.
    */
-  takeFrom(wide: Block, window: number, passed = 0): number {
+  takeFrom(wide: Block, window: number, passed: number): number {
     const { block } = this
     const rest = expand(wide).at + 8 * passed
-    const count = kernels.takeWindow(rest, wide.count - passed, window, block.at)
-    if (count < 0) return windowAt(rest + 8 * ~count)
+    const counts = kernels.takeWindow(rest, wide.count - passed, window, block.at)
+    const before = counts >> 16
+    const count = counts & 0xffff
+    this.passed = passed + before + count
+    if (count === 0) return windowAt(rest + 8 * before)
     block.firstWindow = block.lastWindow = window
     block.firstLow = lowAt(block.at)
     block.lastLow = lowAt(block.at + 2 * count - 2)

@@ -81,6 +81,46 @@ describe('pairwise algebra', () => {
     }
   })
 
+  test('agrees with the model on overlapping scattered sets of every short length', () => {
+    const random = seeded(11)
+    const pool = Array.from({ length: 40 }, (_, i) => 2 ** 32 + (i - 20) * 70_001)
+    const draw = (count) => {
+      const ids = new Set()
+      while (ids.size < count) ids.add(random.pick(pool))
+      return sortedNumbers([...ids])
+    }
+    for (let aCount = 1; aCount <= 33; aCount++) {
+      for (let bCount = 1; bCount <= 33; bCount++) {
+        const [aIds, bIds] = [draw(aCount), draw(bCount)]
+        expectAlgebra(IdSet.from(aIds), IdSet.from(bIds), aIds, bIds, `${aCount} ${bCount}`)
+      }
+    }
+  })
+
+  test('scattered IDs that differ only above their lower 32 bits are not shared', () => {
+    const spread = (start) => Array.from({ length: 7 }, (_, i) => start + i * 70_001)
+    const early = [0, ...spread(100)]
+    const late = [...spread(200), 2 ** 32]
+    expectAlgebra(IdSet.from(early), IdSet.from(late), early, late, 'early first')
+    expectAlgebra(IdSet.from(late), IdSet.from(early), late, early, 'late first')
+  })
+
+  test('agrees with the model where scattered and dense stretches take turns', () => {
+    const random = seeded(12)
+    const draw = () => {
+      const ids = []
+      for (let window = 0; window < 120; window++) {
+        const count = random.pick([0, 1, 5, 20, 30, 60])
+        for (let i = 0; i < count; i++) ids.push(window * 65536 + random.below(100))
+      }
+      return sortedNumbers(ids)
+    }
+    for (let round = 0; round < 20; round++) {
+      const [aIds, bIds] = [draw(), draw()]
+      expectAlgebra(IdSet.from(aIds), IdSet.from(bIds), aIds, bIds, `round ${round}`)
+    }
+  })
+
   test('a set that changed is byte-equal to one built fresh', () => {
     const random = seeded(4)
     for (let round = 0; round < 25; round++) {

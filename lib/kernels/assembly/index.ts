@@ -35,7 +35,6 @@ export * from './sort'
 export {
   combineWide,
   cutBlock,
-  intersectWide,
   isAscendingWide,
   narrow,
   shiftWide,
@@ -44,6 +43,7 @@ export {
   wideBelow,
   wideThrough,
 } from './wide'
+export * from './wide-intersection'
 export * from './xxh64'
 
 /** The first address that the kernels' own tables leave free. */

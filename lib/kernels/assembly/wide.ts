@@ -17,7 +17,7 @@ export function storeId(at: i32, window: f64, low: i32): void {
   store<u64>(at, idOf(window, low))
 }
 
-function idsBelow(list: i32, count: i32, id: u64): i32 {
+export function idsBelow(list: i32, count: i32, id: u64): i32 {
   let first = 0
   // Three pivots a step, whose loads overlap.
   for (; count >= 4; count -= 3 * (count >> 2)) {
@@ -86,30 +86,6 @@ export function combineWide(
   return (next - out) >> 3
 }
 
-/** Looks up each ID of the shorter list in the longer, comparing eight at a time. */
-export function intersectWide(a: i32, aCount: i32, b: i32, bCount: i32, out: i32): i32 {
-  if (aCount > bCount) return intersectWide(b, bCount, a, aCount, out)
-  const aEnd = a + 8 * aCount
-  const bEnd = b + 8 * bCount
-  const bLast = load<u64>(bEnd - 8)
-  let next = out
-  if (aCount > 8 && load<u64>(a, 64) < load<u64>(b)) a += 8 * idsBelow(a, aCount, load<u64>(b))
-  for (; a < aEnd && load<u64>(a) <= bLast; a += 8) {
-    const id = load<u64>(a)
-    while (b + 256 < bEnd && load<u64>(b, 248) < id) b += 256
-    while (b + 64 < bEnd && load<u64>(b, 56) < id) b += 64
-    const target = i64x2.splat(id)
-    const equal = i8x16.narrow_i16x8_s(
-      i16x8.narrow_i32x4_s(i64x2.eq(v128.load(b), target), i64x2.eq(v128.load(b, 16), target)),
-      i16x8.narrow_i32x4_s(i64x2.eq(v128.load(b, 32), target), i64x2.eq(v128.load(b, 48), target)),
-    )
-    // Each ID gives two bits of the mask. A match past the end of the list does not count.
-    store<u64>(next, id)
-    next += 8 * i32(4 * ctz(i8x16.bitmask(equal) | 0x10000) < min(64, bEnd - b))
-  }
-  return (next - out) >> 3
-}
-
 /**
  * How many IDs from the start of the list make its first block: a window with `dense` IDs or more
  * alone, or else as many whole lesser windows as fit in `most` IDs.
@@ -139,8 +115,8 @@ export function narrow(list: i32, count: i32, out: i32): void {
 }
 
 /**
- * Narrows the IDs of `window` and returns how many they are; if there are none, the complement of
- * how many lie before it. The list reaches the window or beyond.
+ * Narrows the IDs of `window`, which the list reaches or passes. Returns how many they are in its
+ * lower 16 bits, and how many lie before them in the upper.
  */
 export function takeWindow(list: i32, count: i32, window: f64, out: i32): i32 {
   const start = idOf(window, 0)
@@ -149,7 +125,7 @@ export function takeWindow(list: i32, count: i32, window: f64, out: i32): i32 {
   for (; next < count && wideAt(list, next) - start <= 0xffff; next++, out += 2) {
     store<u16>(out, valueAt(list + 8 * next))
   }
-  return next > before ? next - before : ~before
+  return (before << 16) | (next - before)
 }
 
 /** Adds a signed distance, given as whole windows plus a low part, to each ID. */
