@@ -7,7 +7,7 @@ import { redis } from '../../lib/redis.js'
 import { sealed } from '../../lib/store/records/seal.js'
 import { hashTag } from '../../lib/store/records/tag-bytes.js'
 import { expectSound, opened } from '../store/suites/venue.js'
-import { ownServer, until } from './servers.js'
+import { ownServer } from './servers.js'
 
 const EXAMPLE = readFileSync('format-spec/redis.md', 'utf8')
   .match(/^(HSET|ZADD) .*/gm)
@@ -143,46 +143,12 @@ it('finishes an intent before it writes an item', async () => {
   expect(Object.keys(await admin.hgetall('idset:{0}:items'))).toEqual(['epoch'])
 })
 
-describe('an offer', () => {
-  const QUEUE = 'idset:{0}:q:red'
-
-  async function offered() {
-    const { store, admin } = await example()
-    await admin.hset(QUEUE, 'abc:7', '+0.99')
-    await admin.hset(QUEUE, 'def:1', '+0.5 +0.65536')
-    await admin.set('idset:{0}:w:abc', '7:offered')
-    await store.add('red', [1])
-    return { store, admin }
-  }
-
-  it('is committed by the writer that is at work on its tag, once', async () => {
-    const { store, admin } = await offered()
-    await store.add('red', [1])
-    expect(await store.has('red', 99)).toBe(true)
-    expect(await admin.get('idset:{0}:w:abc')).toBe('7:')
-    await store.remove('red', [99])
-    expect(await store.has('red', 99)).toBe(false)
-  })
-
-  it('is left out if it was withdrawn after that writer saw it', async () => {
-    const { store, admin } = await offered()
-    await admin.set('idset:{0}:w:abc', '7:busy')
-    await store.add('red', [2])
-    expect((await store.get('red')).toArray()).toEqual([1, 2, 3, 17, 42])
-  })
-
-  it('is not committed again by its own writer', async () => {
-    const { store, admin } = await example()
-    await admin.set('idset:{0}:turn', 'another')
-    const added = store.add('red', [1])
-    const settle = `
-      local ticket = redis.call('HKEYS', KEYS[1])[1]
-      if not ticket then return 0 end
-      local writer, number = string.match(ticket, '(.+):(.+)')
-      redis.call('SET', 'idset:{0}:w:' .. writer, number .. ':')
-      return redis.call('DEL', KEYS[1], 'idset:{0}:turn')`
-    await until(async () => expect(await admin.eval(settle, 1, QUEUE)).toBe(2))
-    await added
-    expect(await store.has('red', 1)).toBe(false)
-  })
+it('leaves the offer of a writer of 1.1 alone, for that writer to withdraw and commit', async () => {
+  const { store, admin } = await example()
+  await admin.hset('idset:{0}:q:red', 'abc:7', '+0.99')
+  await admin.set('idset:{0}:w:abc', '7:offered')
+  for (const id of [1, 2]) await store.add('red', [id])
+  expect((await store.get('red')).toArray()).toEqual([1, 2, 3, 17, 42])
+  expect(await admin.get('idset:{0}:w:abc')).toBe('7:offered')
+  await expectSound(store)
 })

@@ -41,10 +41,6 @@ export interface Backend {
    * if `atomic`, nor are the others.
    */
   commit(commit: Commit): Promise<readonly string[]>
-  /** Set where other processes write items too. */
-  readonly itemLock?: ItemLock
-  /** Set where processes that contend for a tag can share a commit. */
-  readonly delegation?: Delegation
   /** What the heads must add up to after the last commit, if the backend keeps count. */
   totals?(): Totals | undefined
   /** Verifies the storage beneath the records, where it does not do so itself. */
@@ -58,58 +54,29 @@ export interface Backend {
 /** What one transaction writes. */
 export interface Commit {
   readonly changes: readonly TagChange[]
-  /** Where writers contend: the tags that were read, and found to need no change. */
-  readonly unchanged: readonly Expectation[]
   /** What `checkAlso` gave, for all the calls of the transaction, in order. */
   readonly also: readonly unknown[]
-  /** The heads came from the cache unconfirmed, so even `unchanged` ones must be compared. */
+  /** Set when the changes need a later format version. They must not be stored without it. */
+  readonly manifest: Manifest | undefined
+  /** Set where other processes write too. */
+  readonly conditions: Conditions | undefined
+}
+
+/** What a commit needs, besides its changes, where other processes write too. */
+export interface Conditions {
+  /** The tags that the transaction read and did not change. They must still be as it read them. */
+  readonly unchanged: readonly Expectation[]
+  /** Some heads came from the cache unconfirmed, so even a commit with no changes must be sent. */
   readonly isGuess: boolean
   /** Set for a commit of items on a backend that is not `atomic`. */
   readonly intent: Intent | undefined
-  /** Set if the calls change single IDs of one tag: other writers' offers that it includes. */
-  readonly accepted: Accepted | undefined
-  /** Set when the changes need a later format version. They must not be stored without it. */
-  readonly manifest: Manifest | undefined
 }
 
-/** What is left to do if a commit of items stops half-way. */
+/** The record from which another process can finish a commit of items that stops half-way. */
 export interface Intent {
   encode(): Uint8Array
   /** Set by the backend. From then on the commit must be finished, not made anew. */
   isStored: boolean
-}
-
-/** Lets one process write items at a time. */
-export interface ItemLock {
-  /**
-   * Runs `work` under the lock. If an earlier holder left a commit half done, `replay` gets its
-   * intent first. If either throws `LockLost`, the lock is taken anew and they run again.
-   */
-  during(work: () => Promise<void>, replay: (intent: Uint8Array) => Promise<void>): Promise<void>
-  /** Set by the store's writer: takes the lock in its turn, which finishes any half-done commit. */
-  repair: (() => Promise<void>) | undefined
-}
-
-/** Lets the writer that is at work on a tag commit other writers' small changes with its own. */
-export interface Delegation {
-  /** Whether another writer seems to be at work on the tag. */
-  shouldOffer(tag: string): boolean
-  /** Resolves to whether another writer has committed the change. If not, none ever will. */
-  offer(tag: string, changes: string): Promise<boolean>
-  /** The offers that were waiting when we last committed to the tag. Each is given only once. */
-  takeOffers(tag: string): readonly Offer[]
-}
-
-/** A change that another writer waits to see committed. */
-export interface Offer {
-  readonly ticket: string
-  readonly changes: string
-}
-
-/** The offers in a commit. If one has been withdrawn, the commit reports its tag as a conflict. */
-export interface Accepted {
-  readonly tag: string
-  readonly offers: readonly Offer[]
 }
 
 /** A change that another writer made. */

@@ -1,7 +1,6 @@
 // How far a store may rely on what it has read before. Each backend chooses one of these, or
 // brings its own, and the code above the backends asks it instead of knowing the backends.
 import { IdSetError } from '../../errors.js'
-import { Overtaken } from '../failures.js'
 
 /** A head as it was read. One that does not exist has no stamp. */
 export interface KnownHead {
@@ -9,8 +8,12 @@ export interface KnownHead {
   readonly stamp: { readonly generation: number; readonly checksum: number } | undefined
 }
 
-/** What a server that others write to can do to spare round trips. reading/shared-read.ts uses it. */
+/**
+ * A server that other processes write to. Reads use it in reading/shared-read.ts, and writes in
+ * writing/contention.ts.
+ */
 export interface SharedServer {
+  readonly itemLock: ItemLock
   /** Whether cached heads have been good lately, so that work may start from them unconfirmed. */
   mayGuess(): boolean
   /** Whether each tag still has that stamp or, where there is none, still does not exist. */
@@ -28,6 +31,17 @@ export interface SharedServer {
   repairItems(): Promise<boolean> | undefined
   /** Resolves when a commit that was not applied is worth another attempt. */
   afterConflict(): Promise<void>
+}
+
+/** Lets one process write items at a time. */
+export interface ItemLock {
+  /**
+   * Runs `work` under the lock. If an earlier holder left a commit half done, `replay` gets its
+   * intent first. If either throws `LockLost`, the lock is taken anew and they run again.
+   */
+  during(work: () => Promise<void>, replay: (intent: Uint8Array) => Promise<void>): Promise<void>
+  /** Set by the store's writer: takes the lock in its turn, which finishes any half-done commit. */
+  repair: (() => Promise<void>) | undefined
 }
 
 /** A commit was refused because another process has taken the item lock. Callers never see it. */
@@ -52,8 +66,6 @@ export interface Consistency {
   checkSnapshot(): void
   /** The generation that a new tag's first head follows. */
   generationBeforeFirst(): number
-  /** Whether every call that waits would meet this error too, each after a time-out of its own. */
-  isOutage(error: unknown): boolean
 }
 
 /** Nobody else writes, or what they write reaches us only through `Replica.applyCommit`. */
@@ -63,7 +75,6 @@ export const EXCLUSIVE: Consistency = {
   callsPerCommit: 4096,
   checkSnapshot() {},
   generationBeforeFirst: () => 0,
-  isOutage: () => false,
 }
 
 /** Others write at any time. A commit names the heads that it expects, and is retried if they moved. */
@@ -79,6 +90,4 @@ export const OPTIMISTIC: Consistency = {
   },
   // Another process may remember a deleted tag, and must not take a new one for it.
   generationBeforeFirst: () => Math.floor(Math.random() * 2 ** 40),
-  isOutage: (error) =>
-    error instanceof IdSetError && error.code === 'IO' && !(error instanceof Overtaken),
 }

@@ -1,6 +1,6 @@
 // The step from one state of the store to the next, for our own commits and for other writers'.
 import { Pace } from '../../pace.js'
-import type { ForeignChange, Intent, PartRecord, Replica } from '../backends/backend.js'
+import type { Conditions, ForeignChange, PartRecord, Replica } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
 import { isKnownEmpty } from '../indexes/building.js'
 import { HeadChange } from '../indexes/head-change.js'
@@ -33,29 +33,18 @@ interface PartChanges {
 export async function commit(
   state: StoreState,
   tx: Transaction,
-  intent?: Intent,
+  conditions?: Conditions,
 ): Promise<readonly string[]> {
   const { backend } = state
-  const { consistency } = tx.view
   const { changes, also } = tx
-  const unchanged = consistency.isContended ? tx.unchanged() : NONE
-  if (changes.length === 0 && unchanged.length === 0 && also.length === 0) return NONE
+  if (changes.length === 0 && also.length === 0 && !conditions?.unchanged.length) return NONE
   const upgrades =
     state.manifest.version < LATEST_STORE_VERSION && changes.some(({ tag }) => isReserved(tag))
   const manifest = upgrades ? { ...state.manifest, version: LATEST_STORE_VERSION } : undefined
 
-  const reported = consistency.isContended ? new ChangedTags(state.watchers) : undefined
+  const reported = conditions && new ChangedTags(state.watchers)
   const write = async () => {
-    const { isGuess, accepted } = tx
-    const conflicts = await backend.commit({
-      changes,
-      unchanged,
-      isGuess,
-      intent,
-      accepted,
-      also,
-      manifest,
-    })
+    const conflicts = await backend.commit({ changes, also, manifest, conditions })
     if (conflicts.length > 0) return conflicts
     if (manifest) state.manifest = manifest
     // A change feed may have reported this commit, and later ones, before its reply came.

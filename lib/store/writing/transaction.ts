@@ -2,9 +2,8 @@ import type { Profile } from '../../codecs/profile.js'
 import type { Eventually } from '../../eventually.js'
 import { whenReady } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
-import type { Accepted, Expectation, HeadStamp, Intent, TagChange } from '../backends/backend.js'
+import type { Expectation, HeadStamp, TagChange } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
-import { GuessingView } from '../reading/shared.js'
 import { PointInTime } from '../reading/timeline.js'
 import { View } from '../reading/view.js'
 import { type Head, readable } from '../records/head.js'
@@ -14,7 +13,6 @@ import { sealOf } from '../records/seal.js'
 import type { StoreState } from '../state.js'
 import { standInFor } from './damaged-head.js'
 import { Gains } from './gains.js'
-import { encodeIntent } from './intent.js'
 import { CACHED_HEADS, INLINE_DIRECTORY_ENTRIES } from './limits.js'
 import { type Edits, type HeadStep, isHeadStep, type Step } from './steps.js'
 
@@ -43,8 +41,6 @@ export class Transaction {
   readonly gains = new Gains()
   /** The steps that have been applied to heads, in order, if they may be needed as an intent. */
   log: HeadStep[] | undefined = undefined
-  /** Other writers' changes that it includes. */
-  accepted: Accepted | undefined = undefined
   /** In new parts. */
   bytes = 0
   /** How many steps name each tag. */
@@ -62,26 +58,6 @@ export class Transaction {
     this.profile = state.profile
     this.view = view
     view.pointInTime.version = state.timeline.version
-  }
-
-  /** Some heads came from the cache, and nothing has confirmed them yet. */
-  get isGuess(): boolean {
-    return this.guessed.length > 0
-  }
-
-  private get guessed(): readonly Head[] {
-    return this.view instanceof GuessingView ? this.view.guessed : NONE
-  }
-
-  /** Due before the first step. */
-  keepIntent(): Intent {
-    const log: HeadStep[] = []
-    this.log = log
-    const encode = () => {
-      const changed = new Set(this.changes.map(({ tag }) => tag))
-      return encodeIntent(log.filter(({ tag }) => changed.has(tag)))
-    }
-    return { encode, isStored: false }
   }
 
   /** Announces a step, so that its head can be read together with others. */
@@ -176,7 +152,6 @@ export class Transaction {
   unchanged(): Expectation[] {
     return [...this.before.values()]
       .filter((before) => isSame(before, this.after.get(before.tag) as Head))
-      .concat(this.guessed.filter(({ tag }) => !this.before.has(tag)))
       .map(({ tag, stamp }) => ({ tag, before: stamp }))
   }
 

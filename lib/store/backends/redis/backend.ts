@@ -5,7 +5,7 @@
 //   keys, root                    the names of the keys; the manifest
 //   heads, listing, feed          reading by name, by prefix, and what has changed
 //   committer, item-lock          writing
-//   turns, offers                 writing a tag that other processes want too
+//   turns                         writing a tag that other processes want too
 import { IdSetError } from '../../../errors.js'
 import { LATEST_STORE_VERSION, type Manifest } from '../../records/manifest.js'
 import { isReserved } from '../../records/tag-bytes.js'
@@ -18,7 +18,7 @@ import {
   type StorageDamage,
   UNCHANGED,
 } from '../backend.js'
-import { type Consistency, type KnownHead, OPTIMISTIC } from '../consistency.js'
+import { type KnownHead, OPTIMISTIC, type SharedServer } from '../consistency.js'
 import { Committer } from './committer.js'
 import { Connection } from './connection.js'
 import { Feed } from './feed.js'
@@ -26,7 +26,6 @@ import { HeadReader, type Stamps } from './heads.js'
 import { RedisItemLock } from './item-lock.js'
 import { Keys } from './keys.js'
 import { Listing } from './listing.js'
-import { Offers } from './offers.js'
 import { Root, refuseEviction } from './root.js'
 import type { Settings } from './settings.js'
 import { Turns } from './turns.js'
@@ -34,20 +33,8 @@ import { Turns } from './turns.js'
 const PART_NUMBERS = 2 ** 48
 
 export class RedisBackend implements Backend {
-  readonly consistency: Consistency = {
-    ...OPTIMISTIC,
-    server: {
-      mayGuess: () => this.isCalm,
-      confirm: (heads) => this.confirm(heads),
-      mayFollow: () => this.root.version === LATEST_STORE_VERSION || this.feed.mayExist,
-      isQuiet: () => this.feed.isQuiet,
-      catchUp: () => this.catchUp(),
-      repairItems: () => (this.repairsItems ? this.itemLock.repairIfDue() : undefined),
-      afterConflict: () => this.turns.pause(),
-    },
-  }
-  itemLock!: RedisItemLock
-  delegation!: Offers
+  consistency = OPTIMISTIC
+  private itemLock!: RedisItemLock
   private readonly turns: Turns
   private readonly connection: Connection
   private readonly root: Root
@@ -86,8 +73,8 @@ export class RedisBackend implements Backend {
       this.listing = new Listing(connection, keys, this.headReader)
       this.feed = new Feed(connection, keys, this.headReader)
       this.itemLock = new RedisItemLock(connection, keys, settings.timeout)
-      this.delegation = new Offers(connection, keys, turns, this.itemLock)
-      this.committer = new Committer(connection, keys, root, this.itemLock, turns, this.delegation)
+      this.committer = new Committer(connection, keys, root, this.itemLock, turns)
+      this.consistency = { ...OPTIMISTIC, server: this.sharedServer() }
       this.repairsItems = connection.isCluster && !wanted.readOnly
       if (!settings.upgrade || wanted.readOnly) return manifest
       const upgraded = { ...manifest, version: LATEST_STORE_VERSION }
@@ -197,6 +184,19 @@ export class RedisBackend implements Backend {
 
   async close(): Promise<void> {
     this.connection.close()
+  }
+
+  private sharedServer(): SharedServer {
+    return {
+      itemLock: this.itemLock,
+      mayGuess: () => this.isCalm,
+      confirm: (heads) => this.confirm(heads),
+      mayFollow: () => this.root.version === LATEST_STORE_VERSION || this.feed.mayExist,
+      isQuiet: () => this.feed.isQuiet,
+      catchUp: () => this.catchUp(),
+      repairItems: () => (this.repairsItems ? this.itemLock.repairIfDue() : undefined),
+      afterConflict: () => this.turns.pause(),
+    }
   }
 
   /** The feeds come first, so that a store whose root says version 2 has them all. */

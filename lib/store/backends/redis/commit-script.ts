@@ -4,7 +4,6 @@
 // Redis does not undo a script that fails, so whatever can fail comes before the first write;
 // running out of memory refuses only the first. The receipt answers a commit that is sent again,
 // and is written again each time because WAIT covers only what its own connection wrote.
-import { LUA_OFFERS } from './offers.js'
 import { Script } from './script.js'
 
 /** The outcomes besides the positions of the tags that differed. */
@@ -16,8 +15,6 @@ export const Outcome = {
   Fenced: 'fenced',
   /** The group has a change feed and the writer expected none, or the other way round. */
   WrongVersion: 'version',
-  /** An offer that the commit includes no longer stands. */
-  Withdrawn: 'withdrawn',
   NoStore: 'gone',
 } as const
 
@@ -29,14 +26,11 @@ export const Outcome = {
  * version, next head, how many parts to put and to drop, each new part's number and record, and
  * the old numbers. A tag with no next head is only compared, unless it has no next version either.
  * The expected version '*' matches anything.
- *
- * The reply is the outcome or, if it is done and offers wait for `soleTag`, an array of those.
  */
-export const COMMIT = new Script(`${LUA_OFFERS}
+export const COMMIT = new Script(`
 local writer, sequence, version, receiptLife, turnLife, feedLength = unpack(ARGV, 1, 6)
-local lockOwner, lockEpoch, intent, soleTag, tickets = unpack(ARGV, 7, 11)
-local FIRST_ARGUMENT, FIRST_KEY = 12, 6
-local stem = string.sub(KEYS[2], 1, -#'turn' - 1)
+local lockOwner, lockEpoch, intent = unpack(ARGV, 7, 9)
+local FIRST_ARGUMENT, FIRST_KEY = 10, 6
 local function answer(outcome)
   redis.call('SET', KEYS[1], sequence .. ':' .. outcome, 'PX', receiptLife)
   return outcome
@@ -75,13 +69,11 @@ for k = FIRST_KEY, #KEYS - 1, 2 do
 end
 if #differed > 0 then
   if holder == writer then
-    local only = #places == 1 and ARGV[FIRST_ARGUMENT] or soleTag
-    local claim = only ~= '' and writer .. ':' .. only or writer
+    local claim = #places == 1 and writer .. ':' .. ARGV[FIRST_ARGUMENT] or writer
     redis.call('SET', turnKey, claim, 'PX', turnLife)
   end
   return answer(table.concat(differed, ' '))
 end
-if not areStillOffered(stem, soleTag, tickets) then return answer('${Outcome.Withdrawn}') end
 
 local listed = feed and redis.call('ZCARD', KEYS[4])
 local commit = feed and string.format('%d', commits + 1)
@@ -117,6 +109,4 @@ if changed then
   redis.call('SET', KEYS[2], 'v2:' .. feed .. ':' .. commit .. ':' .. string.format('%d', floor))
 end
 if turn and holder == writer then redis.call('DEL', turnKey) end
-local waiting = soleTag ~= '' and settleOffers(stem, soleTag, tickets) or {}
-answer('${Outcome.Done}')
-return #waiting > 0 and waiting or '${Outcome.Done}'`)
+return answer('${Outcome.Done}')`)

@@ -1,7 +1,7 @@
 // Sends commits: compare-and-set on the heads, applied at most once however often they are sent.
 import {
-  type Accepted,
   type Commit,
+  type Conditions,
   type Expectation,
   type TagChange,
   WHATEVER_IS_THERE,
@@ -12,7 +12,6 @@ import type { Connection, SlotCall } from './connection.js'
 import { versionOf } from './heads.js'
 import type { Lease, RedisItemLock } from './item-lock.js'
 import { FIRST_GROUP, type Group, isInFirstGroup, type Keys, nameArgument } from './keys.js'
-import type { Offers } from './offers.js'
 import type { Root } from './root.js'
 import { type Argument, bufferOf, type Key } from './script.js'
 import type { Turns } from './turns.js'
@@ -27,7 +26,6 @@ type Batch = readonly [group: Group, entries: Entry[]]
 /** What goes with a commit besides its entries. */
 interface Extras {
   readonly lease: Lease | undefined
-  readonly accepted: Accepted | undefined
   readonly intent?: Uint8Array | undefined
 }
 
@@ -39,21 +37,20 @@ export class Committer {
     private readonly root: Root,
     private readonly itemLock: RedisItemLock,
     private readonly turns: Turns,
-    private readonly offers: Offers,
   ) {}
 
   /** Resolves to the tags whose changes were not applied. */
-  async commit({ changes, unchanged, isGuess, intent, accepted }: Commit): Promise<string[]> {
+  async commit({ changes, conditions }: Commit): Promise<string[]> {
+    const { unchanged, isGuess, intent } = conditions as Conditions
     const { lease } = this.itemLock
     this.turns.isBusy = false
     // A call that found its work done needs a script only to see several tags at one instant, to
-    // wait for replicas, to settle offers, or to give back a turn.
+    // wait for replicas, or to give back a turn.
     const isNeeded =
       changes.length > 0 ||
       isGuess ||
       (unchanged.length > 1 && !this.connection.isCluster) ||
       this.connection.waitsForReplicas ||
-      (accepted !== undefined && accepted.offers.length > 0) ||
       this.turns.losses.size > 0 ||
       lease !== undefined
     if (!isNeeded) return []
@@ -61,7 +58,7 @@ export class Committer {
     if (batches.size === 0) return []
     const isOrdered = lease !== undefined || changes.some(({ tag }) => isInFirstGroup(tag))
     if (!isOrdered || !this.connection.isCluster) {
-      return (await this.send([...batches], { lease, accepted })).conflicts
+      return (await this.send([...batches], { lease })).conflicts
     }
 
     // An earlier commit failed half-way. Taking the lock anew finishes it.
@@ -73,13 +70,12 @@ export class Committer {
     const following = [...batches].filter(([group]) => group !== first)
     const record = following.length > 0 && changes.length > 0 ? intent?.encode() : undefined
     if (record && lease) lease.hasIntent = true
-    if (!(await this.send([leading], { lease, accepted, intent: record })).isDone) {
+    if (!(await this.send([leading], { lease, intent: record })).isDone) {
       if (record && lease) lease.hasIntent = false
       return [...batches.values()].flat().map(({ tag }) => tag)
     }
     if (intent && record) intent.isStored = true
-    const conflicts =
-      following.length > 0 ? (await this.send(following, { lease, accepted })).conflicts : []
+    const conflicts = following.length > 0 ? (await this.send(following, { lease })).conflicts : []
     if (conflicts.length === 0) await this.itemLock.clearIntent()
     return conflicts
   }
@@ -106,11 +102,7 @@ export class Committer {
       await Promise.allSettled([written, present])
       await written.then(() => present)
     }
-    const outcomes = (await written).map((reply) => {
-      if (!Array.isArray(reply)) return String(reply)
-      this.offers.noteWaiting((extras.accepted as Accepted).tag, reply)
-      return Outcome.Done
-    })
+    const outcomes = (await written).map(String)
     return {
       isDone: outcomes.every((outcome) => outcome === Outcome.Done),
       conflicts: outcomes.flatMap((outcome, i) => this.conflictsIn(batches[i], outcome)),
@@ -127,7 +119,7 @@ export class Committer {
     const tags = entries.map(({ tag }) => tag)
     if (outcome === Outcome.Busy) this.turns.isBusy = true
     else if (outcome === Outcome.WrongVersion) this.root.isOutdated = true
-    else if (outcome !== Outcome.Withdrawn) {
+    else {
       this.turns.losses.set(group, (this.turns.losses.get(group) ?? 0) + 1)
       // A message names the first tag, so let that be one that differed.
       tags.unshift(...tags.splice(Number.parseInt(outcome, 10), 1))
@@ -138,8 +130,7 @@ export class Committer {
   private callFor([group, entries]: Batch, sequence: number, extras: Extras): SlotCall {
     const { turns } = this
     const { writer } = turns
-    const { lease, accepted, intent } = extras
-    const hasOffers = accepted !== undefined && entries.some(({ tag }) => tag === accepted.tag)
+    const { lease, intent } = extras
     const isFirst = group.number === FIRST_GROUP
     const keys: Key[] = [
       `${group.stem}w:${writer}`,
@@ -158,8 +149,6 @@ export class Committer {
       lease && isFirst ? lease.owner : '',
       lease?.epoch ?? '',
       intent ? bufferOf(intent) : '',
-      hasOffers ? accepted.tag : '',
-      hasOffers ? accepted.offers.map(({ ticket }) => ticket).join(' ') : '',
     ]
     for (const entry of entries) {
       const { tag, before, after, puts = [], drops = [] } = entry

@@ -10,8 +10,7 @@
 //   lock's *epoch* in every group, and the commit script refuses a commit of an earlier epoch.
 import { IdSetError } from '../../../errors.js'
 import { sleep } from '../../back-off.js'
-import type { ItemLock } from '../backend.js'
-import { LockLost } from '../consistency.js'
+import { type ItemLock, LockLost } from '../consistency.js'
 import type { Connection, SlotCall } from './connection.js'
 import { FIRST_GROUP, type Group, type Keys } from './keys.js'
 import { randomName, Script } from './script.js'

@@ -20,7 +20,7 @@ const RECEIPT_MARGIN_MS = 60_000
 
 export class Turns {
   readonly writer = randomName()
-  /** In milliseconds. An offer can take two time-outs: one to make it, and one to withdraw it. */
+  /** In milliseconds. */
   readonly receiptLife: number
   /** How many commits in a row have lost, in the groups where we may hold the turn. */
   readonly losses = new Map<Group, number>()
@@ -31,10 +31,10 @@ export class Turns {
   private lastBusy = -Infinity
 
   constructor(timeout: number) {
-    this.receiptLife = 2 * timeout + RECEIPT_MARGIN_MS
+    this.receiptLife = timeout + RECEIPT_MARGIN_MS
   }
 
-  /** The number of the next commit or offer. */
+  /** The number of the next commit. */
   nextSequence(): number {
     return ++this.sequence
   }
@@ -44,18 +44,14 @@ export class Turns {
     return Math.min(FIRST_TURN_MS * 2 ** (this.losses.get(group) ?? 0), LONGEST_TURN_MS)
   }
 
-  /** How many milliseconds to stay away from a tag that was busy. */
-  nextSleep(): number {
+  /** The wait between a commit that was not applied and the next attempt. */
+  async pause(): Promise<void> {
+    if (!this.isBusy) return
     const now = performance.now()
     const isCalm = now - this.lastBusy > CALM_MS
     this.sleepMs = isCalm ? 1 : Math.min(2 * this.sleepMs, LONGEST_SLEEP_MS)
     this.lastBusy = now
     this.isBusy = false
-    return (this.sleepMs * (1 + Math.random())) / 2
-  }
-
-  /** The wait between a commit that was not applied and the next attempt. */
-  async pause(): Promise<void> {
-    if (this.isBusy) await sleep(this.nextSleep())
+    await sleep((this.sleepMs * (1 + Math.random())) / 2)
   }
 }

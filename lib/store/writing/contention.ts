@@ -1,0 +1,133 @@
+// All that writing does differently where other processes write too. A commit succeeds only if the
+// heads that it read are still the same, and is otherwise made again. Items are written under a
+// lock and, where heads cannot change together, with an intent (see intent.ts).
+import { describe, IdSetError } from '../../errors.js'
+import type { Conditions, Intent } from '../backends/backend.js'
+import { LockLost, type SharedServer } from '../backends/consistency.js'
+import { Overtaken } from '../failures.js'
+import { FollowingView, GuessingView, ListingOnceView } from '../reading/shared.js'
+import { PointInTime } from '../reading/timeline.js'
+import { View } from '../reading/view.js'
+import type { StoreState } from '../state.js'
+import { Call, Signals } from './call.js'
+import { commit } from './commit.js'
+import { Group } from './group.js'
+import { decodeIntent, encodeIntent } from './intent.js'
+import { type HeadStep, isHeadStep } from './steps.js'
+import type { Transaction } from './transaction.js'
+
+const MAX_ATTEMPTS = 100
+
+/** Whether the heads that a call changes depend on what the store holds. */
+const writesItems = ({ steps }: Call) => !steps.every(isHeadStep)
+
+export class Contention {
+  /** `inTurn` runs work in the writer's queue. */
+  constructor(
+    private readonly state: StoreState,
+    private readonly server: SharedServer,
+    inTurn: (work: () => Promise<void>) => Promise<void>,
+  ) {
+    server.itemLock.repair = () => inTurn(() => this.locked(async () => {}))
+  }
+
+  /** An intent holds only what items do, so where there are intents, items keep to themselves. */
+  canShare(first: Call, other: Call): boolean {
+    return this.state.backend.atomic || writesItems(first) === writesItems(other)
+  }
+
+  /** Runs `settle` under the item lock if the calls need that. If it throws, they all reject. */
+  withLock(calls: readonly Call[], settle: () => Promise<void>): Promise<void> {
+    return (calls.some(writesItems) ? this.locked(settle) : settle()).catch((error) => {
+      for (const call of calls) if (!call.settled) call.reject(error)
+    })
+  }
+
+  /** Whether every call of the group would meet this error too, each after a time-out of its own. */
+  failsAll(error: unknown): boolean {
+    return error instanceof LockLost || (error instanceof IdSetError && error.code === 'IO')
+  }
+
+  /** Commits the group's first calls, and starts again whenever another writer was quicker. */
+  async commit(group: Group): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      const view = await this.viewFor(group.calls, attempt === 1)
+      try {
+        return await this.attempt(group, view)
+      } catch (error) {
+        if (!(error instanceof Overtaken)) throw error
+        if (attempt === MAX_ATTEMPTS) {
+          const message = `Other writers kept changing tag ${describe(error.tag)}; try again`
+          throw new IdSetError('IO', message)
+        }
+      } finally {
+        if (view instanceof FollowingView) view.stop()
+      }
+      await this.server.afterConflict()
+    }
+  }
+
+  /** Throws `Overtaken` if the calls, or what is left of them, must be tried again. */
+  private async attempt(group: Group, view: View): Promise<void> {
+    const { atomic } = this.state.backend
+    const log: HeadStep[] | undefined = !atomic && writesItems(group.calls[0]) ? [] : undefined
+    const tx = await group.prepare(view, log)
+    const intent = log && intentOf(tx, log)
+    const conflicts = await commit(this.state, tx, conditionsOf(tx, intent))
+    if (conflicts.length === 0) return
+    const lost = new Set(conflicts)
+    const isLost = ({ tag }: HeadStep) => lost.has(tag)
+    if (log && intent?.isStored) {
+      await this.server.afterConflict()
+      return this.replay(log.filter(isLost))
+    }
+    if (atomic || log) group.release()
+    else {
+      // The other tags did change, and their steps must not be applied a second time.
+      for (const call of group.taken) {
+        call.steps = call.steps.filter(isHeadStep).filter(isLost)
+        if (call.steps.length === 0) call.resolve()
+      }
+    }
+    throw new Overtaken(conflicts[0])
+  }
+
+  /** The cheapest view that is good enough for these calls. */
+  private async viewFor(calls: readonly Call[], mayGuess: boolean): Promise<View> {
+    const { state, server } = this
+    if (calls.some(writesItems)) {
+      const follows = state.cache.capacity > 0 && server.mayFollow() && (await server.catchUp())
+      return follows ? new FollowingView(state) : new ListingOnceView(state, new PointInTime())
+    }
+    // The commit finds a wrong guess out, unless a step fails before that, as a rename can.
+    const isSafe = calls.every(({ steps }) => steps.every(({ type }) => type === 'edits'))
+    if (!isSafe || !mayGuess || !server.mayGuess()) return new View(state, new PointInTime())
+    // Where each tag changes by itself, only a guess at the tag's own head is checked in time.
+    return new GuessingView(state, state.backend.atomic ? Infinity : 1)
+  }
+
+  private locked(work: () => Promise<void>): Promise<void> {
+    return this.server.itemLock.during(work, (intent) => this.replay(decodeIntent(intent)))
+  }
+
+  /** Applies the steps of an intent to the heads as they are now. */
+  private replay(steps: readonly HeadStep[]): Promise<void> {
+    return this.commit(new Group(this.state, [new Call(steps, undefined, new Signals())]))
+  }
+}
+
+function conditionsOf(tx: Transaction, intent: Intent | undefined): Conditions {
+  const guessed = tx.view instanceof GuessingView ? tx.view.guessed : []
+  const unchanged = tx.unchanged()
+  for (const { tag, stamp } of guessed)
+    if (!tx.before.has(tag)) unchanged.push({ tag, before: stamp })
+  return { unchanged, isGuess: guessed.length > 0, intent }
+}
+
+function intentOf({ changes }: Transaction, log: readonly HeadStep[]): Intent {
+  const encode = () => {
+    const changed = new Set(changes.map(({ tag }) => tag))
+    return encodeIntent(log.filter(({ tag }) => changed.has(tag)))
+  }
+  return { encode, isStored: false }
+}
