@@ -1,28 +1,8 @@
 // The errors that the parts of a store share, and how to tell them apart.
-import { describe, IdSetError } from '../errors.js'
-import {
-  isKeyRecord,
-  isNumberField,
-  isReserved,
-  KEY_PAGE_PREFIX,
-  KEY_STATE,
-} from './records/tag-bytes.js'
+import { IdSetError } from '../errors.js'
+import { subjectOf } from './records/damage.js'
 
 export const closedError = (what = 'store') => new IdSetError('CLOSED', `The ${what} is closed`)
-
-/** What a head's name stands for, as the start of a sentence. */
-export function subjectOf(name: string): string {
-  const rest = describe(name.slice(1))
-  if (isNumberField(name)) return `Number field ${rest}`
-  if (name === KEY_STATE) return "The keys' state"
-  if (name[0] === KEY_PAGE_PREFIX) return `Page ${rest} of the keys`
-  if (isKeyRecord(name)) return `Node ${rest} of the keys' index`
-  return isReserved(name) ? `Record ${rest}` : `Tag ${describe(name)}`
-}
-
-export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetError {
-  return new IdSetError('CORRUPT', `${subjectOf(tag)} is damaged: ${detail}`, { cause })
-}
 
 /** Records from a later release are not damage: nothing may repair, skip or overwrite them. */
 export function isDamage(error: unknown): error is IdSetError {

@@ -14,8 +14,7 @@ import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { closedError } from './failures.js'
 import type { Point } from './indexes/head-change.js'
 import { gatherStats } from './indexes/totals.js'
-import { isKey, listKeyedIds, NO_ID, pointOfKeyed, toCallers } from './keys/ids.js'
-import { KeyList } from './keys/key-list.js'
+import { isKey, listKeyedIds, NO_ID, packKeys, pointOfKeyed, toCallers } from './keys/ids.js'
 import { findIds, findKeys } from './keys/look-up.js'
 import { StoreCatalog } from './reading/catalog.js'
 import { listTags } from './reading/listing.js'
@@ -24,6 +23,7 @@ import { numberOf } from './reading/number-field.js'
 import { read, stream, type Work } from './reading/read.js'
 import type { PointInTime } from './reading/timeline.js'
 import { View } from './reading/view.js'
+import { KeyList } from './records/key-list.js'
 import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
 import { NUMBERS_PREFIX } from './records/tag-bytes.js'
@@ -180,7 +180,7 @@ export abstract class Reader<
     let list: Promise<KeyList> | undefined
     return this.readWidely(async (view) => {
       const pace = new Pace(checkOptions(options, 'signal').signal)
-      list ??= KeyList.paced(keys, pace)
+      list ??= packKeys(keys, pace)
       const ids = await findIds(view, await list, pace)
       return Array.from(ids, (id) => (id === NO_ID ? undefined : toCallers(this.domain, id)))
     })

@@ -2,9 +2,10 @@
 import { WINDOW_IDS } from '../../blocks/block.js'
 import { describe, IdSetError } from '../../errors.js'
 import { invalidArgument } from '../../options.js'
+import type { Pace } from '../../pace.js'
 import { type IdKind, NUMBER_IDS } from '../../set/id-kind.js'
-import type { Point } from '../indexes/head-change.js'
 import { isList } from '../options.js'
+import { type KeyList, KeyListBuilder } from '../records/key-list.js'
 import { KEYED_ID_LIMIT } from '../records/key-records.js'
 
 /** Stands for the ID of a key that is unknown, and for an ID that is too large to have a key. */
@@ -18,7 +19,10 @@ export const KEYED_WINDOWS = KEYED_ID_LIMIT / WINDOW_IDS
 export const keyedIdAt = (window: number, low: number) =>
   window < KEYED_WINDOWS ? window * WINDOW_IDS + low : NO_ID
 
-export const pointOfKeyed = (id: number): Point => [NUMBER_IDS.windowOf(id), NUMBER_IDS.lowOf(id)]
+export const pointOfKeyed = (id: number): readonly [window: number, low: number] => [
+  NUMBER_IDS.windowOf(id),
+  NUMBER_IDS.lowOf(id),
+]
 
 export const toCallers = <Id>(kind: IdKind<Id>, id: number) =>
   kind.join(NUMBER_IDS.windowOf(id), NUMBER_IDS.lowOf(id))
@@ -34,6 +38,20 @@ export function listKeyedIds<Id>(kind: IdKind<Id>, ids: unknown): number[] {
     const valid = kind.check(id)
     return keyedIdAt(kind.windowOf(valid), kind.lowOf(valid))
   })
+}
+
+/** How many keys are packed between two looks at the clock. */
+const KEYS_PER_LOOK = 256
+
+/** Checks and packs a caller's keys. The caller may change the list as soon as this returns. */
+export async function packKeys(keys: Iterable<unknown>, pace: Pace): Promise<KeyList> {
+  if (!isList(keys)) throw invalidArgument('The keys', 'a list of strings', keys)
+  const builder = new KeyListBuilder()
+  for (const key of Array.from(keys)) {
+    builder.add(key)
+    if (builder.length % KEYS_PER_LOOK === 0 && pace.due()) await pace.pause()
+  }
+  return builder.finish()
 }
 
 /** Whether an item call was given a key. Throws INVALID_ID for one where the store takes none. */

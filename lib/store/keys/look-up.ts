@@ -4,6 +4,7 @@
 import type { Eventually } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import type { Head } from '../records/head.js'
+import { KeyList } from '../records/key-list.js'
 import {
   DEEPEST_NODE,
   decodeKeyState,
@@ -16,7 +17,6 @@ import {
 } from '../records/key-records.js'
 import { KEY_STATE } from '../records/tag-bytes.js'
 import { NO_ID } from './ids.js'
-import { KeyList } from './key-list.js'
 
 /** The most keys that are sorted and looked up together. */
 export const KEYS_AT_ONCE = 2 ** 17

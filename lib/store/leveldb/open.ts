@@ -1,8 +1,7 @@
 // The ways into a folder. folder.ts has an overview.
 import type { BackendSettings } from '../backends/backend.js'
-import type { LevelHandle, SublevelPath } from '../backends/level/handle.js'
+import type { DamagedDatabase, LevelHandle, SublevelPath } from '../backends/level/handle.js'
 import { storageError } from '../failures.js'
-import type { DamagedDatabase } from '../platform/platform.js'
 import { findFolder } from './folder.js'
 import { sweepCopies } from './private-copy.js'
 import { FolderReader } from './reader.js'

@@ -2,7 +2,7 @@
 // store, and from an archive into a store.
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { KeyList } from '../keys/key-list.js'
+import type { KeyList } from '../records/key-list.js'
 import { isKeyRecord, isNumberField, isReserved, isTag } from '../records/tag-bytes.js'
 import type { NumbersAndKeys } from '../types.js'
 

@@ -2,9 +2,10 @@
 // that order, and each is only summed up, so that little is kept however many keys there are.
 import { describe } from '../../errors.js'
 import type { Pace } from '../../pace.js'
-import { damagedTag, isDamage } from '../failures.js'
+import { isDamage } from '../failures.js'
 import { findKeys, nodeOf, pageOf, stateOf } from '../keys/look-up.js'
 import type { View } from '../reading/view.js'
+import { damagedTag } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { blame } from '../records/head-record.js'
 import { firstIdOf, type KeyNode, type KeyState } from '../records/key-records.js'

@@ -2,7 +2,7 @@
 import { verifyBlocks } from '../../blocks/expand.js'
 import { Pace } from '../../pace.js'
 import type { Backend } from '../backends/backend.js'
-import { subjectOf } from '../failures.js'
+import { subjectOf } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { isIntactPart, PartKind } from '../records/part.js'
 import { sealOf } from '../records/seal.js'

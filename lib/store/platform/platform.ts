@@ -1,6 +1,6 @@
 import type { BackendSettings } from '../backends/backend.js'
 import type { Database } from '../backends/level/database.js'
-import type { LevelHandle, SublevelPath } from '../backends/level/handle.js'
+import type { DamagedDatabase, LevelHandle, SublevelPath } from '../backends/level/handle.js'
 
 /** All that differs between Node and browsers. package.json's "browser" field picks the side. */
 export interface Platform {
@@ -15,13 +15,6 @@ export interface Platform {
   replaceLog(root: Database): Promise<void>
   /** Undefined where there is nowhere but memory to spill to. */
   openScratchFile(): Promise<ScratchFile | undefined>
-}
-
-export interface DamagedDatabase {
-  readonly handle: LevelHandle
-  readonly damage: string[]
-  /** Whether another location is the same place by another name. */
-  isAt?(location: string): boolean
 }
 
 export interface ScratchFile {

@@ -1,7 +1,7 @@
 import { ByteReader } from '../../blob/bytes.js'
 import { NO_BYTES } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
-import { damagedTag, subjectOf } from '../failures.js'
+import { damagedTag, subjectOf } from './damage.js'
 import { Directory, NUMBERS_ENTRY_BYTES, TAG_ENTRY_BYTES } from './directory.js'
 import { writeU32 } from './fields.js'
 import { Head, Inline } from './head.js'

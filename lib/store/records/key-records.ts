@@ -8,8 +8,8 @@
 // and a node that overflows hands all of its pairs down to its sixteen children. So a look-up reads
 // at most nine nodes, and a write costs a few hundred bytes a key, however many keys there are.
 import { IdSetError } from '../../errors.js'
-import { KeyList } from '../keys/key-list.js'
 import { readU16, readU32, readU48, writeU16, writeU32, writeU48 } from './fields.js'
+import { KeyList } from './key-list.js'
 import { KEY_NODE_PREFIX, KEY_PAGE_PREFIX, KEY_STATE } from './tag-bytes.js'
 
 /** Only IDs below this have keys, so that sentinels and hashes in use do not exhaust the supply. */

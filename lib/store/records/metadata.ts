@@ -1,6 +1,6 @@
 // The value that an application keeps with a tag. It comes back exactly as it was, or is refused.
 import { describe, IdSetError } from '../../errors.js'
-import { damagedTag } from '../failures.js'
+import { damagedTag } from './damage.js'
 import { MAX_DEPTH, MAX_VALUE_BYTES, pack, packWithNegativeZero, unpack } from './message-pack.js'
 
 export const MAX_METADATA_BYTES = MAX_VALUE_BYTES

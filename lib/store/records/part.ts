@@ -1,4 +1,4 @@
-import { damagedTag } from '../failures.js'
+import { damagedTag } from './damage.js'
 import { isIntact, SEAL_BYTES, seal, sealOf } from './seal.js'
 import { hashTag } from './tag-bytes.js'
 

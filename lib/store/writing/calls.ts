@@ -5,9 +5,9 @@ import { Pace } from '../../pace.js'
 import { checkTag } from '../../query/tag.js'
 import type { Domain } from '../../set/domain.js'
 import type { Point } from '../indexes/head-change.js'
-import { isKey, NO_ID, pointOfKeyed, toCallers } from '../keys/ids.js'
-import { KeyList } from '../keys/key-list.js'
+import { isKey, NO_ID, packKeys, pointOfKeyed, toCallers } from '../keys/ids.js'
 import { isList } from '../options.js'
+import { KeyList } from '../records/key-list.js'
 import type { BatchOperation, Item, ItemOperation } from '../types.js'
 import { contentsOf } from './item.js'
 import { FEW_IDS } from './limits.js'
@@ -109,7 +109,7 @@ export class StepList<Id> {
 
   /** As `assigning`, for any number of keys. They are checked and packed while the call waits. */
   assigningAll(keys: Iterable<string>, signal: AbortSignal | undefined): this {
-    const packed = KeyList.paced(keys, new Pace(signal))
+    const packed = packKeys(keys, new Pace(signal))
     // A call that is aborted in the queue never asks for them.
     packed.catch(() => {})
     return this.assigning(packed)

@@ -4,10 +4,9 @@ import { describe, IdSetError } from '../../errors.js'
 import { allReady, type Eventually, whenReady } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
-import { damagedTag, isDamage } from '../failures.js'
+import { isDamage } from '../failures.js'
 import { allIds } from '../indexes/union.js'
 import { KEYED_WINDOWS, keyedIdAt, NO_ID, pointOfKeyed } from '../keys/ids.js'
-import { KeyList, KeyListBuilder } from '../keys/key-list.js'
 import {
   branchesOf,
   type Fingerprints,
@@ -21,7 +20,9 @@ import {
   stateOf,
   visitPages,
 } from '../keys/look-up.js'
+import { damagedTag } from '../records/damage.js'
 import { Head, readable } from '../records/head.js'
+import { KeyList, KeyListBuilder } from '../records/key-list.js'
 import {
   DEEPEST_NODE,
   encodeKeyState,

@@ -2,7 +2,7 @@ import type { Eventually } from '../../eventually.js'
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Point } from '../indexes/head-change.js'
-import type { KeyList } from '../keys/key-list.js'
+import type { KeyList } from '../records/key-list.js'
 
 /**
  * Changes of single IDs in the order given, each as three numbers: the window, the low part, and

@@ -50,3 +50,11 @@ export interface Update {
   adopt(): Promise<void>
   discard(): Promise<void>
 }
+
+/** What could be opened of a damaged store, and what is known to be lost. */
+export interface DamagedDatabase {
+  readonly handle: LevelHandle
+  readonly damage: string[]
+  /** Whether another location is the same place by another name. */
+  isAt?(location: string): boolean
+}

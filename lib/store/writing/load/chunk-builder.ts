@@ -1,6 +1,6 @@
 // Gathers items by rows into the bytes of a chunk, which item-chunk.ts reads.
 import { putWords, windowOfWords } from '../../../numbers/rows.js'
-import { KeyListBuilder } from '../../keys/key-list.js'
+import { KeyListBuilder } from '../../records/key-list.js'
 import { detachedTag } from '../../records/tag-bytes.js'
 import { type ItemVisitor, nameOf } from '../item.js'
 import { type Chunk, roughIdAt } from './item-chunk.js'

@@ -5,7 +5,7 @@ import { putWords, Rows, setOfWords, windowOfWords } from '../../../numbers/rows
 import type { Pace } from '../../../pace.js'
 import type { BlockSet } from '../../../set/block-set.js'
 import { pointOfKeyed } from '../../keys/ids.js'
-import { KeyList } from '../../keys/key-list.js'
+import { KeyList } from '../../records/key-list.js'
 import { isNumberField } from '../../records/tag-bytes.js'
 import type { HeadStep } from '../steps.js'
 

@@ -4,11 +4,8 @@
 import { ByteReader, ByteWriter } from '../../blob/bytes.js'
 import { checksum } from '../../blob/checksum.js'
 import { describe, IdSetError } from '../../errors.js'
-import { invalidArgument } from '../../options.js'
-import type { Pace } from '../../pace.js'
 import { MAX_TAG_BYTES } from '../../query/tag.js'
-import { isList } from '../options.js'
-import { isTag } from '../records/tag-bytes.js'
+import { isTag } from './tag-bytes.js'
 
 const enum Form {
   Text = 0,
@@ -18,9 +15,6 @@ const enum Form {
   /** A UUID with upper-case letters, of which it has at least one. */
   UpperUuid = 3,
 }
-
-/** How many keys are packed between two looks at the clock. */
-const KEYS_PER_LOOK = 256
 
 const UUID_BYTES = 16
 const LOWER_UUID_HEADER = 4 * UUID_BYTES + Form.Uuid
@@ -104,17 +98,6 @@ export class KeyList {
   static of(keys: Iterable<unknown>): KeyList {
     const builder = new KeyListBuilder()
     for (const key of keys) builder.add(key)
-    return builder.finish()
-  }
-
-  /** As `of`, for a user's list of any length. The user may change it as soon as this returns. */
-  static async paced(keys: Iterable<unknown>, pace: Pace): Promise<KeyList> {
-    if (!isList(keys)) throw invalidArgument('The keys', 'a list of strings', keys)
-    const builder = new KeyListBuilder()
-    for (const key of Array.from(keys)) {
-      builder.add(key)
-      if (builder.length % KEYS_PER_LOOK === 0 && pace.due()) await pace.pause()
-    }
     return builder.finish()
   }
 

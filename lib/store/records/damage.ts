@@ -1,0 +1,17 @@
+// How errors name a record that is damaged.
+import { describe, IdSetError } from '../../errors.js'
+import { isKeyRecord, isNumberField, isReserved, KEY_PAGE_PREFIX, KEY_STATE } from './tag-bytes.js'
+
+/** What a head's name stands for, as the start of a sentence. */
+export function subjectOf(name: string): string {
+  const rest = describe(name.slice(1))
+  if (isNumberField(name)) return `Number field ${rest}`
+  if (name === KEY_STATE) return "The keys' state"
+  if (name[0] === KEY_PAGE_PREFIX) return `Page ${rest} of the keys`
+  if (isKeyRecord(name)) return `Node ${rest} of the keys' index`
+  return isReserved(name) ? `Record ${rest}` : `Tag ${describe(name)}`
+}
+
+export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetError {
+  return new IdSetError('CORRUPT', `${subjectOf(tag)} is damaged: ${detail}`, { cause })
+}
