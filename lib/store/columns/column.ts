@@ -1,0 +1,73 @@
+// A column is the inverse of some tags: for each ID, the tags that hold it. Work through a column
+// costs time for each ID, where work through the tags costs time for each tag. Within a column a
+// tag is known by a number, its ordinal, and the column's dictionary turns ordinals into tags.
+//
+// A column is read through one view, and is good for as long as that view is.
+import type { Pace } from '../../pace.js'
+import type { Coroutine } from '../../query/coroutine.js'
+import type { BlockSet } from '../../set/block-set.js'
+
+/** A tag with how many of some IDs it holds. */
+export interface Line {
+  readonly tag: string
+  readonly ordinal: number
+  readonly count: number
+}
+
+/** Ordinals in ascending order, each with a count above zero. */
+export interface Counts {
+  readonly ordinals: Int32Array
+  readonly counts: Int32Array
+}
+
+/** One entry for each tag of each of some IDs, by ascending ID. An ID is given by its rank among them. */
+export interface Cells {
+  readonly ranks: Int32Array
+  readonly ordinals: Int32Array
+}
+
+/** Some of a column's tags. All the conditions that are given must hold. */
+export interface TagFilter {
+  readonly prefix: string
+  /** Bounds on the whole tag, in tag order. */
+  readonly gt?: string | undefined
+  readonly gte?: string | undefined
+  readonly lt?: string | undefined
+  readonly lte?: string | undefined
+  /** The part after the first colon has this in it, ignoring case and accents. */
+  readonly contains?: string | undefined
+}
+
+/** Which tags to list, in what order, and how many. */
+export interface Selection extends TagFilter {
+  /** `count` is commonest first, and then in tag order. The others are tag order and its reverse. */
+  readonly order: 'count' | 'ascending' | 'descending'
+  /** It may be Infinity. */
+  readonly limit: number
+  /** Whether the result's `total` is wanted. */
+  readonly total?: boolean | undefined
+}
+
+export interface Selected {
+  readonly lines: Line[]
+  /** How many lines there would be without a limit, if that was asked for. */
+  readonly total: number
+}
+
+export interface Column {
+  /** Every ordinal is below this. */
+  readonly ordinalLimit: number
+  /** The tags that hold some of the IDs, with their counts. Undefined stands for all IDs. */
+  top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
+  /**
+   * The same for counts that the caller has made from `cellsOf`. Without counts it lists tags from the
+   * dictionary alone, each with a count of 1; some of those may have no IDs.
+   */
+  select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
+  /** The tags that the IDs have. The result takes memory for each, so callers pass IDs in batches. */
+  cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells>
+  /** The tag of each of the ordinals. */
+  tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]>
+  /** Those of the IDs that have one of the filter's tags. Undefined stands for all IDs. */
+  holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet>
+}
