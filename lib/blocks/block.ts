@@ -11,7 +11,8 @@
 // A new block starts as a DRAFT: a working form in the workspace (workspace.ts), and no stored form.
 // An ASSEMBLY (assembler.ts) cuts ascending IDs into drafts. `keep` gives the drafts of a result
 // their stored form, and `release` discards the others. forms.ts converts between working forms, and
-// scratch.ts names the owners of all scratch space.
+// scratch.ts names the owners of all scratch space. A small set that is counted often also gets a
+// TABLE (table.ts): one working form for all its blocks, under a lease of its own.
 //
 // Who may hold what, across what:
 //

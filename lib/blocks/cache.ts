@@ -55,7 +55,7 @@ function isEarlier(time: number, than: number): boolean {
 }
 
 /** No working form takes more: an array of 8,192 values. */
-const LARGEST_FORM = 16 * 1024
+export const LARGEST_FORM = 16 * 1024
 
 const NURSERY_REGIONS = 5
 const NURSERY_REGION_BYTES = 96 * 1024

@@ -33,7 +33,8 @@ export function asBitmap(block: Block, spare: Address): Address {
   return spare
 }
 
-const SHORTEST_COPIED = 512
+/** A list of this many units or more may get a bitmap copy. */
+export const SHORTEST_COPIED = 512
 const USES_BEFORE_COPY = 2
 
 function copyAsBitmap(block: Block): Address {

@@ -71,6 +71,11 @@ export interface Kernels {
     to: number,
   ): number
 
+  startTable(firstWindow: number, lastWindow: number): void
+  addToTable(window: number, shape: number, at: Address, first: number, last: number): number
+  finishTable(out: Address): void
+  countTables(a: Address, b: Address): number
+
   countPacked(
     a: Address,
     aEntries: number,

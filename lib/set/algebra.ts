@@ -2,7 +2,7 @@
 import { mark } from '../blocks/workspace.js'
 import { AND, AND_NOT, OR, XOR } from '../kernels/operations.js'
 import { BlockSet } from './block-set.js'
-import { countMerged, merge } from './merge.js'
+import { merge } from './merge.js'
 
 function combine(operation: number, a: BlockSet, b: BlockSet): BlockSet {
   const start = mark()
@@ -27,6 +27,5 @@ export function symmetricDifference(a: BlockSet, b: BlockSet): BlockSet {
 
 export function countShared(a: BlockSet, b: BlockSet): number {
   if (a.lastWindow < b.firstWindow || b.lastWindow < a.firstWindow) return 0
-  const count = a.countPacked(b)
-  return count >= 0 ? count : countMerged(a.blocks, b.blocks)
+  return a.countShared(b)
 }

@@ -2,11 +2,13 @@ import { HEADER_BYTES } from '../blob/blob.js'
 import { blocksOf, isFragmented } from '../blob/body.js'
 import { directories } from '../blob/directory.js'
 import { type Block, type Blocks, countIds, findBlock, MAX_BLOCKS } from '../blocks/block.js'
+import { countTables, Table } from '../blocks/table.js'
 import { checkKept, keep, mark, release } from '../blocks/workspace.js'
 import { IdSetError } from '../errors.js'
 import { CHECKED } from '../kernels/checked.js'
 import type { Bytes } from '../kernels/memory.js'
 import { blockCountBelow, blockHas, blockIdAt, blockSuccessor, type Join } from './lookup.js'
+import { countMerged } from './merge.js'
 import {
   countPacked,
   directoryOf,
@@ -48,8 +50,8 @@ export class BlockSet {
   end: number
   holdsForms: boolean
   private lookUpsLeft: number
-  /** The last window of the first block, from which `find` guesses a block's index. */
-  private origin: number
+  /** Made when the set's blocks are first counted against another's. */
+  private table: Table | undefined
   /** How many IDs stand before each block; made on first need. */
   private ranks: number[] | undefined
 
@@ -65,7 +67,7 @@ export class BlockSet {
     this.start = this.end = 0
     this.holdsForms = false
     this.lookUpsLeft = 0
-    this.origin = blocks.length > 0 ? blocks[0].lastWindow : 0
+    this.table = undefined
     this.ranks = undefined
   }
 
@@ -128,7 +130,6 @@ export class BlockSet {
     this.list = blocks
     this.bytes = ''
     this.lookUpsLeft = 0
-    this.origin = blocks[0].lastWindow
     return blocks
   }
 
@@ -154,7 +155,7 @@ export class BlockSet {
 
   /** As `findBlock`, but first it tries where the block would be if no window were skipped. */
   private find(blocks: Blocks, window: number): number {
-    const guess = window - this.origin
+    const guess = window - this.firstWindow
     if (guess <= 0) return 0
     if (guess < blocks.length && blocks[guess].firstWindow <= window) return guess
     return findBlock(blocks, window)
@@ -179,12 +180,26 @@ export class BlockSet {
     return block !== undefined && block.firstWindow <= window && blockHas(block, window, low)
   }
 
-  /** How many IDs two sets share, if both are packed and can be counted so; otherwise -1. */
-  countPacked(other: BlockSet): number {
-    if (this.lookUpsLeft === 0 || other.lookUpsLeft === 0) return -1
-    // This decodes without the cache, so a second count had better open them.
-    this.lookUpsLeft = other.lookUpsLeft = 0
-    return countPacked(this, other)
+  /** How many IDs two sets share, neither of which is empty. */
+  countShared(other: BlockSet): number {
+    const count = this.table && other.table ? countTables(this.table, other.table) : -1
+    return count >= 0 ? count : this.countWithoutTables(other)
+  }
+
+  private countWithoutTables(other: BlockSet): number {
+    if (this.lookUpsLeft > 0 && other.lookUpsLeft > 0) {
+      // This decodes without the cache, so a second count had better open them.
+      this.lookUpsLeft = other.lookUpsLeft = 0
+      const count = countPacked(this, other)
+      if (count >= 0) return count
+    }
+    this.table ??= new Table()
+    other.table ??= new Table()
+    if (this.table.isPossible && other.table.isPossible) {
+      this.table.want(this.blocks)
+      if (other !== this) other.table.want(other.blocks)
+    }
+    return countMerged(this.blocks, other.blocks)
   }
 
   /** The IDs in the windows from `first` to `last`. */

@@ -5,8 +5,8 @@ import { LONGEST_STAGED, staging } from '../kernels/transfer.js'
 import { BlockSet } from './block-set.js'
 
 // Sizes in V8 without pointer compression, which is how Node is built.
-/** The set, and its lists of blocks and of ranks with the room that a list grows ahead. */
-const SET_BYTES = 352
+/** The set, its `Table`, and its lists of blocks and of ranks with the room that a list grows ahead. */
+const SET_BYTES = 408
 /** A block, with its rank, its boxed windows and its share of a lease. */
 const BLOCK_BYTES = BLOCK_OBJECT_BYTES + 64
 /** What a string, or a typed array and its buffer, take apart from the contents. */

@@ -1,5 +1,5 @@
 // Array form: ascending 16-bit values. Kernels that write a list return its length.
-import { filterByArray } from './filter'
+import { countByComparing, filterByArray } from './filter'
 import { copyStretch, countBelow, groupOf, lanesBefore, placeIn, valueAt } from './lanes'
 import { mergeArrays } from './merge'
 import { BOTH, keeps, ONLY_A, ONLY_B, swapped } from './truth'
@@ -49,6 +49,17 @@ export function combineArrays(
     return filterByArray(a, aCount, b, bCount, i32(operation === ONLY_A), out)
   }
   return weave(operation, a, aCount, b, bCount, out)
+}
+
+/** How many values two arrays share. They may be written to `spare`. */
+// @inline
+export function countArrays(a: i32, aCount: i32, b: i32, bCount: i32, spare: i32): i32 {
+  const few = aCount <= bCount ? a : b
+  const many = aCount <= bCount ? b : a
+  const least = min(aCount, bCount)
+  const most = max(aCount, bCount)
+  if (least >= 8 && least * FILTER_SKEW > most) return countByComparing(few, least, many, most)
+  return weave(BOTH, few, least, many, most, spare)
 }
 
 export function arrayHas(list: i32, count: i32, value: i32): bool {

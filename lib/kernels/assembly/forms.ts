@@ -1,8 +1,7 @@
 // The working forms, numbered as in blocks/block.ts, and counting on any two of one window.
-import { combineArrays } from './arrays'
+import { countArrays } from './arrays'
 import { countInBitmap, countSharedBits } from './bitmaps'
 import { countBitsInRuns, countSharedRuns, countValuesInRuns, filterByRuns } from './runs'
-import { BOTH } from './truth'
 
 export const ARRAY_FORM = 0
 export const RUNS_FORM = 1
@@ -37,5 +36,5 @@ export function countShared(aShape: i32, a: i32, bShape: i32, b: i32, from: i32,
     if (xUnits < 64) return countValuesInRuns(x, xUnits, y, yUnits)
     return filterByRuns(x, xUnits, y, yUnits, 0, DISCARDED)
   }
-  return combineArrays(BOTH, x, xUnits, y, yUnits, DISCARDED)
+  return countArrays(x, xUnits, y, yUnits, DISCARDED)
 }

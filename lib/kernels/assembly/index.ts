@@ -34,6 +34,7 @@ export {
 } from './runs'
 export * from './select'
 export * from './sort'
+export * from './table'
 export {
   combineWide,
   cutBlock,
