@@ -46,11 +46,15 @@ export async function openLevel(folder: string, options?: { compression: boolean
   return db
 }
 
-/** Returns an open, compacted LevelDB with one Roaring blob for each tag. */
-export async function writeBlobs(dataset: Dataset, { compression }: { compression: boolean }) {
+/** Returns an open, compacted LevelDB with one blob for each tag, by default Roaring's. */
+export async function writeBlobs(
+  dataset: Dataset,
+  { compression }: { compression: boolean },
+  bytesOf: (ids: Uint32Array) => Uint8Array = portableBytes,
+) {
   const db = await openLevel(scratchFolder(), { compression })
   await db.batch(
-    [...dataset].map(([key, ids]) => ({ type: 'put', key, value: portableBytes(ids) as Buffer })),
+    [...dataset].map(([key, ids]) => ({ type: 'put', key, value: bytesOf(ids) as Buffer })),
   )
   await db.compactRange(Buffer.of(0), Buffer.of(0xff), { keyEncoding: 'buffer' })
   await db.close()

@@ -27,6 +27,7 @@ const CROARING_SETS = [
   'uscensus2000',
   'weather_sept_85',
   'wikileaks-noquotes',
+  'wikileaks-noquotes_srt',
 ]
 /** The published figures leave out this many of the largest files. */
 const LEFT_OUT: Record<string, number> = { weather_sept_85: 8 }

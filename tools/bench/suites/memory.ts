@@ -27,7 +27,7 @@ function speed(
 }
 
 export const cases: Record<Name, SetCase> = {
-  intersectionSize: speed('`intersectionSize`', { mean: 1.5, each: 0.9 }, pairs),
+  intersectionSize: speed('`intersectionSize`', { mean: 1.8, each: 1 }, pairs),
   intersection: speed('`intersection`', { mean: 1.3 }, pairs, 'set'),
   union: speed(
     '`union`',
@@ -47,7 +47,7 @@ export const cases: Record<Name, SetCase> = {
   iterate: speed('for-of over a set', { mean: 2 }, eachSet),
   toUint32Array: speed('`toUint32Array`', { mean: 1 }, eachSet),
   from: speed('`from` a sorted array', { mean: 1 }, eachArray, 'set'),
-  fromToBytes: speed('`from`, then `toBytes`', { mean: 0.25 }, eachArray, 'bytes'),
+  fromToBytes: speed('`from`, then `toBytes`', { mean: 0.9 }, eachArray, 'bytes'),
 }
 
 export const caseNames = Object.keys(cases) as Name[]
@@ -57,7 +57,16 @@ export default {
   layout: 'matrix',
   chart: true,
   dataNames: datasetNames,
-  cases,
+  cases: {
+    ...cases,
+    // Both sides run as WebAssembly here, so the instruction set explains no difference.
+    wasmIntersectionSize: {
+      title: '`intersectionSize`, beside `roaring-wasm`',
+      kind: 'speed',
+      peer: roaringWasm.name,
+      target: { each: 1 },
+    },
+  },
   run,
 } satisfies Suite
 
@@ -68,6 +77,10 @@ async function run({ data, settings, wants, report }: Job) {
   if (settings.allPeers) teams.push(built(roaringWasm), built(arrays))
   for (const name of caseNames) {
     if (wants(name)) report(name, await raceCase(name, pool, teams, settings))
+  }
+  if (wants('wasmIntersectionSize')) {
+    const rivals = [teams[0], built({ ...roaringWasm, minor: false })]
+    report('wasmIntersectionSize', await raceCase('intersectionSize', pool, rivals, settings))
   }
 }
 

@@ -1,9 +1,11 @@
 import { strictEqual } from 'node:assert'
-import { and, or, type StoreOptions } from 'level-idset'
+import { and, IdSet, or, type StoreOptions } from 'level-idset'
+import { checkChecksum, readBlob } from '../../../lib/blob/blob.js'
+import { verifyBlocks } from '../../../lib/blocks/expand.js'
 import { countIds, type Dataset, datasetNames, loadDataset, operandPool } from '../data/datasets.js'
 import { pairs } from '../data/operands.js'
 import { collectGarbage, folderBytes, longestStall } from '../harness/probes.js'
-import { type Entrant, race } from '../harness/race.js'
+import { type Entrant, entrant, race } from '../harness/race.js'
 import { type Case, type Job, OURS, type Suite } from '../harness/suite.js'
 import { RoaringBitmap32 } from '../sides/roaring.js'
 import { blobEntrants, sqliteEntrant, withStore, writeBlobs, writeStore } from '../sides/stores.js'
@@ -14,6 +16,15 @@ const WIDE_TAGS = 10_000
 /** A store's read path is long, and the engine takes this long to optimise it. Every side gets as much. */
 const WARM_UP_MS = 500
 
+/**
+ * What a count without a cache spends before it counts, on one bare blob for each tag and with no
+ * store around them. It cannot avoid the first. It avoids part of the second by skipping and probing.
+ */
+const FLOORS = {
+  readFloor: checkChecksum,
+  decodeFloor: (blob: Uint8Array) => verifyBlocks(readBlob(blob)),
+}
+
 const cases: Record<string, Case> = {
   storedCount: {
     title: 'two-tag AND count, `cacheBytes: 0`',
@@ -21,6 +32,9 @@ const cases: Record<string, Case> = {
     peer: 'roaring',
     target: { mean: 1.2, each: 0.7 },
   },
+  fastCount: { title: 'the same in the `fast` profile', kind: 'speed', peer: 'roaring' },
+  readFloor: { title: 'its floor: reading and checksums alone', kind: 'speed', peer: 'roaring' },
+  decodeFloor: { title: 'the floor with every block decoded', kind: 'speed', peer: 'roaring' },
   cachedCount: {
     title: 'two-tag AND count, default cache',
     kind: 'speed',
@@ -58,13 +72,13 @@ async function run({ data, settings, wants, report }: Job) {
     report('folderSize', { [OURS]: folderBytes(folder), roaring: folderBytes(snappy.location) })
   }
 
-  if (wants('storedCount', 'cachedCount')) {
+  if (wants('storedCount', 'fastCount', 'readFloor', 'decodeFloor', 'cachedCount')) {
     const pool = new Map(operandPool(dataset))
     const operands = pairs([...pool.values()])([...pool.keys()])
     const databases = [snappy, await writeBlobs(dataset, { compression: false })]
     const blobs = blobEntrants(databases, (a, b) => a.andCardinality(b), operands)
-    const raceCounts = (options: StoreOptions, peers: Entrant[]) =>
-      withStore(folder, options, (store) => {
+    const raceCounts = (options: StoreOptions, peers: Entrant[], from = folder) =>
+      withStore(from, options, (store) => {
         const operation = (a: string, b: string) => store.count(and(a, b))
         return race(
           [{ side: OURS, operation, loop: 'wait', ...operands }, ...peers],
@@ -75,6 +89,26 @@ async function run({ data, settings, wants, report }: Job) {
     if (wants('storedCount')) {
       const sqlite = settings.allPeers ? [sqliteEntrant(pool, operands)] : []
       report('storedCount', await raceCounts({ cacheBytes: 0 }, [...blobs, ...sqlite]))
+    }
+    if (wants('fastCount')) {
+      const fast = await writeStore(dataset, { profile: 'fast' })
+      report('fastCount', await raceCounts({ cacheBytes: 0 }, blobs, fast))
+    }
+    if (wants('readFloor', 'decodeFloor')) {
+      const db = await writeBlobs(dataset, { compression: false }, (ids) =>
+        IdSet.from(ids).toBytes(),
+      )
+      for (const [name, use] of Object.entries(FLOORS)) {
+        if (!wants(name)) continue
+        const operation = (a: string, b: string) => {
+          use(db.getSync(a) as Buffer)
+          use(db.getSync(b) as Buffer)
+        }
+        // A floor counts nothing, so there is no answer to compare with the peer's.
+        const peers = blobs.map((peer) => ({ ...peer, read: () => undefined }))
+        const entrants = [entrant({ side: OURS, operation, ...operands }), ...peers]
+        report(name, await race(entrants, settings, WARM_UP_MS))
+      }
     }
     if (wants('cachedCount')) report('cachedCount', await raceCounts({}, blobs))
   }
