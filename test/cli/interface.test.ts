@@ -33,6 +33,13 @@ describe('--help', () => {
     expect(commands).toEqual([...Object.keys(FLAGS), 'help'])
     const { version } = JSON.parse(readFileSync('package.json', 'utf8'))
     expect(idset('--version')).toEqual({ status: 0, stdout: `${version}\n`, stderr: '' })
+    expect(idset('stats', '-V').stdout).toBe(`${version}\n`)
+  })
+
+  it("takes no option's value for -V", async () => {
+    const { pipe, contents } = workspace()
+    pipe('1\n', 'import', 'db', '--tag', '-VIP')
+    expect(await contents()).toEqual({ '-VIP': [1] })
   })
 
   const manual = readFileSync('docs/command.md', 'utf8') + readFileSync('docs/import.md', 'utf8')

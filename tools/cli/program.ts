@@ -22,6 +22,8 @@ export const program = new Command('idset')
     'Compressed sets of IDs, stored by tag in LevelDB or Redis, with queries and search.',
   )
   .version(PACKAGE_VERSION)
+  // Otherwise -V is looked for among a command's words too, and found in `--sort -Votes`.
+  .enablePositionalOptions()
   .exitOverride()
   .configureOutput({ outputError: (text) => tell(text.trimEnd().replace(/^error/, 'idset')) })
   .showHelpAfterError('Add --help to see the options and examples.')
@@ -48,8 +50,9 @@ function command(
   load: () => Promise<{ run(...parameters: never[]): Promise<void> }>,
   exampleLines: readonly string[],
 ): Command {
-  return program
-    .command(usage)
+  const made = program.command(usage).version(PACKAGE_VERSION)
+  made.options[0].hideHelp()
+  return made
     .description(summary)
     .addHelpText('after', examples(exampleLines))
     .action(async (...parameters) => (await load()).run(...(parameters as never[])))
