@@ -77,7 +77,7 @@ class Parser {
   }
 
   /** Adds the place to any error that `build` throws. */
-  private at(token: Token, build: () => Expression): Expression {
+  private at<T>(token: Token, build: () => T): T {
     try {
       return build()
     } catch (error) {
@@ -132,7 +132,8 @@ class Parser {
   private comparison(field: Token): Expression {
     const operator = this.tokens.take().text as Operator
     const token = this.tokens.take()
-    const value = token.kind === 'tag' && !token.isQuoted ? parseLiteral(token.text) : undefined
+    const isBare = token.kind === 'tag' && !token.isQuoted
+    const value = isBare ? this.at(token, () => parseLiteral(token.text)) : undefined
     if (value === undefined) {
       const expected = `a number or an ISO date, without quotes, after "${operator}"`
       const hint = operator === '=' ? '; a text value is written field:value' : ''

@@ -1,5 +1,16 @@
 import { describe, expect, test } from 'vitest'
-import { and, atLeast, IdSet, not, or, parseQuery, prefix, range, xor } from '../../lib/index.js'
+import {
+  and,
+  atLeast,
+  IdSet,
+  not,
+  or,
+  parseQuery,
+  prefix,
+  range,
+  where,
+  xor,
+} from '../../lib/index.js'
 import { codeOf } from '../support/model.js'
 
 describe('query text', () => {
@@ -92,4 +103,25 @@ test('builders refuse what is not an expression', () => {
   for (const tag of ['', '\ud800', '€'.repeat(342)])
     expect(codeOf(() => or(tag))).toBe('INVALID_TAG')
   expect(codeOf(() => range(0, 5n))).toBe('INVALID_ID')
+})
+
+describe('a number beyond 2^53', () => {
+  test.each([
+    '9007199254740993',
+    '-9007199254740993.0',
+    '9.007199254740993e15',
+    '1152921504606846977',
+  ])('is refused if it would be rounded: %s', (text) =>
+    expect(() => parseQuery(`n = ${text}`)).toThrow(/exactly.*column 5/),
+  )
+
+  test.each([
+    '9007199254740992',
+    '1152921504606846976',
+    '1152921504606847000',
+    '1e23',
+    '-1.5E+300',
+  ])('is taken if it is exact, or as JavaScript prints it: %s', (text) =>
+    expect(parseQuery(`n >= ${text}`)).toEqual(where('n', { gte: Number(text) })),
+  )
 })

@@ -54,9 +54,10 @@ async function meaningOf(store: WideStore, field: string, text: string): Promise
 }
 
 function refuse(field: string, text: string): never {
-  throw usageFailure(
-    `--filter: ${describe(field)} needs a number or an ISO date, not ${describe(text)}`,
-  )
+  const wanted = /^[+-]?\d+$/.test(text)
+    ? 'a number that a double holds exactly'
+    : 'a number or an ISO date'
+  throw usageFailure(`--filter: ${describe(field)} needs ${wanted}, not ${describe(text)}`)
 }
 
 /** A number or a date, spelled as a query spells it. */
