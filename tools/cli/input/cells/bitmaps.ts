@@ -4,7 +4,16 @@ import { bitsOfForm, endsFrozen, roaringForm } from '../../../../lib/internal.js
 
 /** Throws the library's CORRUPT for bytes that are no sound bitmap. */
 export function fromAnyRoaring(bytes: Uint8Array): BigIdSet {
-  return BigIdSet.fromRoaring(bytes, { bits: bitsOfForm(roaringForm(bytes) ?? 'portable') })
+  try {
+    return BigIdSet.fromRoaring(bytes, { bits: bitsOfForm(roaringForm(bytes) ?? 'portable') })
+  } catch (error) {
+    // The 64-bit form starts with its count of buckets, which can equal another form's cookie.
+    try {
+      return BigIdSet.fromRoaring(bytes, { bits: 64 })
+    } catch {
+      throw error
+    }
+  }
 }
 
 /** As PostgreSQL (\x…), MySQL (0x…) and SQLite (X'…') print bytes, or bare. */
