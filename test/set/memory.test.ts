@@ -138,6 +138,12 @@ describe('starting the kernels', () => {
       /^level-idset cannot start: .*ulimit -v.*\n$/,
     )
   })
+
+  test.skipIf(process.platform !== 'linux')('says how much a second memory needs', () => {
+    const script = `await import('./dist/lib/index.js')
+      await import('./dist/lib/lists/index.js').catch((e) => console.log(e.code, e.message))`
+    expect(run('ulimit -v 16777216', [], script).stdout).toMatch(/^LIMIT_EXCEEDED .* 20 GiB/)
+  })
 })
 
 /** The number that a script prints. In it, `held()` gives the bytes in use after a collection. */
