@@ -14,7 +14,14 @@
 // and format.ts. If it is an operand, it is an Atom in plan/outline.ts that plan/atoms.ts opens. If
 // it is an operation, it is a PlanNode that the Builder in plan/planner.ts makes.
 
-import { type Block, countIds, LAST_LOW, LAST_WINDOW } from '../blocks/block.js'
+import {
+  type Block,
+  countIds,
+  LAST_LOW,
+  LAST_WINDOW,
+  MAX_BLOCKS,
+  WINDOW_IDS,
+} from '../blocks/block.js'
 import { mark, release } from '../blocks/workspace.js'
 import { type Eventually, whenReady } from '../eventually.js'
 import { type Abortable, checkFlag, checkOptions, invalidArgument } from '../options.js'
@@ -105,7 +112,9 @@ export function* evaluateStripe(root: PlanNode, scope: Scope): Coroutine<BlockSe
 function* collectPage(plan: Plan, { span, limit, reverse }: Page, pace: Pace): Coroutine<BlockSet> {
   if (!span || limit === 0) return BlockSet.EMPTY
   const from = reverse ? span.lastWindow : span.firstWindow
-  const scan = new Scan(plan, pace, from, reverse ? -1 : 1, limit < plan.root.size)
+  // A limit that no set can reach is as good as none.
+  const mayStop = limit < Math.min(plan.root.size, MAX_BLOCKS * WINDOW_IDS)
+  const scan = new Scan(plan, pace, from, reverse ? -1 : 1, mayStop)
   // Gathered stripe by stripe, since joining a million blocks at the end could not pause.
   const blocks: Block[] = []
   let wanted = limit

@@ -90,9 +90,14 @@ export class Cursor<Id extends number | bigint = number> implements Iterable<Id>
     given: Cursors<Id>,
     combine: (inputs: readonly Stripes[]) => Stripes,
   ): Cursor<Id> {
-    const inputs = given.flatMap((item) =>
-      item instanceof Cursor ? [item] : [...checkIterable(item, 'cursors')],
-    )
+    const inputs: Cursor<Id>[] = []
+    for (const item of given) {
+      for (const input of item instanceof Cursor ? [item] : checkIterable(item, 'cursors')) {
+        inputs.push(input)
+        // It is refused below. A set passed by mistake may have billions more.
+        if (!(input instanceof Cursor)) break
+      }
+    }
     const [first] = inputs
     const fits = (input: Cursor<Id>): boolean =>
       input instanceof Cursor &&

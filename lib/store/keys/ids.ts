@@ -5,14 +5,27 @@ import { invalidArgument } from '../../options.js'
 import type { Pace } from '../../pace.js'
 import { type IdKind, NUMBER_IDS } from '../../set/id-kind.js'
 import { isList } from '../options.js'
-import { type KeyList, KeyListBuilder } from '../records/key-list.js'
+import { checkKey, type KeyList, KeyListBuilder } from '../records/key-list.js'
 import { KEYED_ID_LIMIT } from '../records/key-records.js'
 
 /** Stands for the ID of a key that is unknown, and for an ID that is too large to have a key. */
 export const NO_ID = -1
 
-/** A set of billions of IDs takes a few bytes, and a list of them would end the process. */
-const MOST_LISTED_IDS = 2 ** 25
+/** A set or a generator of billions takes a few bytes, and a list of them would end the process. */
+const MOST_LISTED = 2 ** 25
+
+const tooMany = (what: string) =>
+  new IdSetError('LIMIT_EXCEEDED', `One call takes at most 2^25 ${what}; divide them among several`)
+
+/** Copies a caller's list, with `check` applied to each member before the next is taken. */
+function copyList<T>(list: Iterable<unknown>, what: string, check: (one: unknown) => T): T[] {
+  const { size, length } = list as { size?: number; length?: number }
+  if ((size ?? length ?? 0) > MOST_LISTED) throw tooMany(what)
+  return Array.from(list, (one, index) => {
+    if (index === MOST_LISTED) throw tooMany(what)
+    return check(one)
+  })
+}
 
 export const KEYED_WINDOWS = KEYED_ID_LIMIT / WINDOW_IDS
 
@@ -30,11 +43,7 @@ export const toCallers = <Id>(kind: IdKind<Id>, id: number) =>
 /** Checks a caller's IDs, and keeps their order. */
 export function listKeyedIds<Id>(kind: IdKind<Id>, ids: unknown): number[] {
   if (!isList(ids)) throw invalidArgument('The IDs', 'a list', ids)
-  const { size = 0 } = ids as { size?: number }
-  if (size > MOST_LISTED_IDS) {
-    throw new IdSetError('LIMIT_EXCEEDED', `A list has at most 2^25 IDs, and this set has ${size}`)
-  }
-  return Array.from(ids, (id) => {
+  return copyList(ids, 'IDs', (id) => {
     const valid = kind.check(id)
     return keyedIdAt(kind.windowOf(valid), kind.lowOf(valid))
   })
@@ -47,7 +56,9 @@ const KEYS_PER_LOOK = 256
 export async function packKeys(keys: Iterable<unknown>, pace: Pace): Promise<KeyList> {
   if (!isList(keys)) throw invalidArgument('The keys', 'a list of strings', keys)
   const builder = new KeyListBuilder()
-  for (const key of Array.from(keys)) {
+  for (const key of copyList(keys, 'keys', (key) =>
+    typeof key === 'string' ? key : checkKey(key),
+  )) {
     builder.add(key)
     if (builder.length % KEYS_PER_LOOK === 0 && pace.due()) await pace.pause()
   }

@@ -38,7 +38,7 @@ const text = new Uint8Array(MAX_TAG_BYTES)
 const binary = new Uint8Array(MAX_TAG_BYTES / 2)
 
 /** Throws INVALID_ID unless it is a string within a tag's limits. */
-function checkKey(key: unknown): string {
+export function checkKey(key: unknown): string {
   if (isTag(key)) return key
   const wanted = `a string of 1 to ${MAX_TAG_BYTES} bytes of UTF-8, without lone surrogates`
   throw new IdSetError('INVALID_ID', `A key must be ${wanted}, not ${describe(key)}`)
