@@ -101,15 +101,18 @@ describe('the keys', () => {
     ['root is damaged', (db) => flip(db, ROOT)],
     ['root is missing', (db) => db.del(ROOT)],
     ['index lacks a node', (db) => db.del(`${ROOT}7`)],
-  ])('are all salvaged if their %s', async (_, harm) => {
+  ])('are all salvaged if their %s', async (what, harm) => {
     const { db } = await furnished()
     await harm(db)
     const damaged = await opened(db)
     expect((await damaged.check()).problems[0]).toMatchObject({ keys: true })
     expect((await describeKeys(damaged)).problems).toHaveLength(1)
     expect(await failureOf(collect(damaged.backup()))).toBe('CORRUPT')
-    const { store } = await salvaged(db)
+    const { store, report } = await salvaged(db)
     expect(await store.idsOf(KEYS)).toEqual([...KEYS.keys()])
+    const warns = report.lost.some(({ message }) => /given out again/.test(message))
+    expect(warns).toBe(what.startsWith('state'))
+    if (!warns) expect(await store.assignIds(['new'])).toEqual([COUNT + 1])
   })
 
   it.each([

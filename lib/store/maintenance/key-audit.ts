@@ -34,7 +34,7 @@ async function latestVersion({ state }: View): Promise<string | undefined> {
   }
 }
 
-const CLASHES_AT_ONCE = 1024
+const SUSPECTS_AT_ONCE = 2048
 
 export class KeyAudit {
   private state: KeyState | undefined = undefined
@@ -43,29 +43,37 @@ export class KeyAudit {
   private end = 0
   /** The nodes that have children, on the path to the last one that was read. */
   private readonly parents: { name: string; node: KeyNode }[] = []
-  /** IDs, two by two, whose keys have one fingerprint. By chance, 10 million keys have 12,000 pairs. */
-  private readonly clashes: number[] = []
+  /** IDs whose keys share a fingerprint, until they are compared. By chance, one in 400 of 10 million. */
+  private readonly suspects = new Set<number>()
+  /** What is wrong, once a key has been found under two IDs. */
+  private repeated: string | undefined = undefined
   private isReachable = true
   private isDamaged = false
 
   private constructor(
     private readonly view: View,
     private readonly version: string | undefined,
+    private readonly pace: Pace,
   ) {}
 
-  static async begin(view: View): Promise<KeyAudit> {
-    return new KeyAudit(view, view.consistency.isContended ? await latestVersion(view) : undefined)
+  static async begin(view: View, pace: Pace): Promise<KeyAudit> {
+    const version = view.consistency.isContended ? await latestVersion(view) : undefined
+    return new KeyAudit(view, version, pace)
   }
 
   /** What there is to copy of a record of keys. Throws CORRUPT if a key in it is not valid. */
-  read(head: Head): Content | undefined {
+  async read(head: Head): Promise<Content | undefined> {
     const { tag } = head
     if (tag === KEY_STATE) {
       this.state = stateOf(head) as KeyState
       return { type: 'nextId', tag, next: this.state.next }
     }
     const first = firstIdOf(tag)
-    if (first === undefined) return void this.readNode(head)
+    if (first === undefined) {
+      this.readNode(head)
+      if (this.suspects.size >= SUSPECTS_AT_ONCE) await this.compareSuspects()
+      return undefined
+    }
     const page = pageOf(head)
     try {
       page.verify()
@@ -82,10 +90,10 @@ export class KeyAudit {
   }
 
   /** What is wrong, once all records have been read. Beside other writers, it may not be known. */
-  async finish(pace: Pace): Promise<string | undefined> {
+  async finish(): Promise<string | undefined> {
     const { view, state, inPages, inNodes } = this
     if (this.isDamaged) return undefined
-    const repeated = await this.findRepeatedKey(pace)
+    await this.compareSuspects()
     if (view.consistency.isContended && this.version !== (await latestVersion(view)))
       return undefined
     if (!state) return inPages.count + inNodes.count > 0 ? "The keys' state is missing" : undefined
@@ -95,21 +103,27 @@ export class KeyAudit {
     if (this.end > state.next) return damagedTag(KEY_STATE, 'its next ID has a key already').message
     const agrees =
       this.isReachable && inNodes.count === inPages.count && inNodes.sum === inPages.sum
-    return agrees ? repeated : "The keys' index does not match the keys, so look-ups may miss some"
+    return agrees
+      ? this.repeated
+      : "The keys' index does not match the keys, so look-ups may miss some"
   }
 
-  private async findRepeatedKey(pace: Pace): Promise<string | undefined> {
-    const { view, clashes } = this
-    for (let from = 0; from < clashes.length; from += 2 * CLASHES_AT_ONCE) {
-      const ids = clashes.slice(from, from + 2 * CLASHES_AT_ONCE)
-      const keys = await findKeys(view, ids, pace)
-      for (let at = 0; at < ids.length; at += 2) {
-        if (keys[at] === undefined || keys[at] !== keys[at + 1]) continue
-        const [low, high] = ids.slice(at, at + 2).sort((a, b) => a - b)
-        return `The key ${describe(keys[at])} has two IDs, ${low} and ${high}`
+  private async compareSuspects(): Promise<void> {
+    const ids = [...this.suspects].sort((a, b) => a - b)
+    this.suspects.clear()
+    if (this.repeated) return
+    const keys = await findKeys(this.view, ids, this.pace).catch((error) => {
+      // The pages come before the nodes, so a damaged one has been reported.
+      if (isDamage(error)) return []
+      throw error
+    })
+    const firstIds = new Map<string | undefined, number>()
+    for (const [at, key] of keys.entries()) {
+      if (key !== undefined && firstIds.has(key)) {
+        this.repeated ??= `The key ${describe(key)} has two IDs, ${firstIds.get(key)} and ${ids[at]}`
       }
+      firstIds.set(key, ids[at])
     }
-    return undefined
   }
 
   private readNode(head: Head): void {
@@ -121,17 +135,14 @@ export class KeyAudit {
     for (let at = 0; at < node.length; at++) this.inNodes.add(node.print(at), node.id(at))
     if (node.length === 0 || !this.isReachable) return
     // The pairs of one fingerprint all lie on one path from the root.
-    this.noteClashes(node, node)
-    for (const parent of parents.slice(0, depth)) this.noteClashes(parent.node, node)
-  }
-
-  private noteClashes(upper: KeyNode, node: KeyNode): void {
-    for (let i = upper.seek(node.print(0)), first = 0; i < upper.length; i++) {
-      const print = upper.print(i)
-      first = upper === node ? i + 1 : node.seek(print, first)
-      if (first === node.length) return
-      for (let at = first; at < node.length && node.print(at) === print; at++) {
-        this.clashes.push(upper.id(i), node.id(at))
+    for (let at = 1; at < node.length; at++) {
+      if (node.print(at) === node.print(at - 1)) this.suspects.add(node.id(at - 1)).add(node.id(at))
+    }
+    for (const { node: upper } of parents.slice(0, depth)) {
+      for (let i = upper.seek(node.print(0)), at = 0; i < upper.length; i++) {
+        at = node.seek(upper.print(i), at)
+        if (at === node.length) break
+        if (node.print(at) === upper.print(i)) this.suspects.add(upper.id(i)).add(node.id(at))
       }
     }
   }

@@ -8,7 +8,7 @@ import { View } from '../reading/view.js'
 import { subjectOf } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { pageName } from '../records/key-records.js'
-import { isKeyRecord, isNumberField } from '../records/tag-bytes.js'
+import { isKeyRecord, isNumberField, KEY_STATE } from '../records/tag-bytes.js'
 import type { StoreState } from '../state.js'
 import type { SalvageReport } from '../types.js'
 import { ADDED, REMOVED } from '../writing/steps.js'
@@ -91,6 +91,14 @@ const repeatedKeyFault = (key: string, id: number): Fault => ({
   message: `The ID ${id} has lost the key ${describe(key)}, which a later ID has too`,
 })
 
+const LOST_NEXT_ID: Fault = {
+  kind: 'totals',
+  tag: KEY_STATE,
+  message:
+    "The next ID was lost with the keys' state. New keys start above the IDs that survive, so the " +
+    'ID of a key that was dropped may be given out again',
+}
+
 async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], signal?: AbortSignal) {
   const census = new PartCensus()
   /** Tags whose head is sound, and whose directory is too or is not. */
@@ -100,7 +108,9 @@ async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], sig
     census.note(head)
     if (head) listed.set(head.tag, head.inline || head.directory ? undefined : head)
   }
+  let hasNextId = false
   for await (const finding of survey(new View(state, state.timeline.now()), signal)) {
+    hasNextId ||= finding.type === 'nextId'
     if (finding.type === 'fault') faults.push(finding.fault)
     else if (finding.type !== 'head') await bulk.write(finding)
     else if (!isKeyRecord(finding.head.tag)) {
@@ -109,6 +119,7 @@ async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], sig
     }
   }
   noteHead()
+  if (!hasNextId && faults.some(({ tag }) => tag === KEY_STATE)) faults.push(LOST_NEXT_ID)
 
   for (const [tag, unnamed] of await census.unnamed(state.backend, faults, signal)) {
     const withoutDirectory = listed.get(tag)

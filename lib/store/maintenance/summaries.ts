@@ -81,7 +81,7 @@ export function describeKeys<Id extends number | bigint, Set>(
   return store.read(async (cached) => {
     const view = uncached(cached)
     const pace = new Pace(signal)
-    const audit = await KeyAudit.begin(view)
+    const audit = await KeyAudit.begin(view, pace)
     const problems: string[] = []
     const counters = { count: 0, nextId: 0 }
     const walk = async (prefix: string) => {
@@ -103,7 +103,7 @@ export function describeKeys<Id extends number | bigint, Set>(
     const { records: pages, bytes: pageBytes } = await walk(KEY_PAGE_PREFIX)
     const { records: nodes, bytes: indexBytes } = await walk(KEY_NODE_PREFIX)
     if (state.records + pages + nodes === 0) return undefined
-    const mismatch = problems.length === 0 && (await audit.finish(pace))
+    const mismatch = problems.length === 0 && (await audit.finish())
     if (mismatch) problems.push(mismatch)
     return { ...counters, pages, pageBytes, nodes, indexBytes, problems }
   })

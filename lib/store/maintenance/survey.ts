@@ -38,7 +38,7 @@ export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable
   const pace = new Pace(signal)
   const found = { heads: 0, ids: 0, checksums: 0 }
   let allRead = true
-  const audit = await KeyAudit.begin(view)
+  const audit = await KeyAudit.begin(view, pace)
   try {
     for await (const page of listEntries(view, '', signal)) {
       for (const entry of page) {
@@ -66,7 +66,7 @@ export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable
     allRead = false
     yield { type: 'fault', fault: { kind: 'storage', message: error.message } }
   }
-  const mismatch = allRead && (await audit.finish(pace))
+  const mismatch = allRead && (await audit.finish())
   if (mismatch)
     yield { type: 'fault', fault: { kind: 'totals', tag: KEY_STATE, message: mismatch } }
   const { totals } = view.pointInTime
