@@ -1,4 +1,5 @@
 import { MemoryLevel } from 'memory-level'
+import { MemoryLevel as OldLevel } from 'memory-level-oldest'
 import { expect, it } from 'vitest'
 import { newClassicLevel, PlainLevel } from './places.js'
 import { furnish } from './suites/maintenance.js'
@@ -88,4 +89,21 @@ it('gives a database that keeps buffers no view of a larger one', async () => {
   for (const bytes of (await db.iterator().all()).flat() as never as Uint8Array[]) {
     expect(bytes.buffer.byteLength).toBe(bytes.length)
   }
+})
+
+it('knows the sublevels of abstract-level 1, which level@8 has', async () => {
+  const db = new OldLevel()
+  const products = db.sublevel('products')
+  const store = await opened(db.sublevel('app').sublevel('index'))
+  const also = [
+    { type: 'put', sublevel: products, key: 'a', value: 'b' },
+    { type: 'put', key: 'c', value: 'd' },
+  ] as const
+  await store.add('red', [2], { also })
+  expect([await products.get('a'), await db.get('c')]).toEqual(['b', 'd'])
+  expect(await failureOf(opened(db, { sublevel: ['app', 'index'] }))).toBe('LOCKED')
+  await (await furnish(await opened(db, { sublevel: 'other' }))).expectIn(
+    await opened(db.sublevel('other'), { readOnly: true }),
+  )
+  await expectSound(store)
 })

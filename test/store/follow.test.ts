@@ -4,7 +4,8 @@ import { readdirSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { MemoryLevel } from 'memory-level'
-import { describe, expect, it, vi } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
+import { LevelRecords } from '../../lib/store/backends/level/records.js'
 import { seeded } from '../support/random.js'
 import { newClassicLevel, newPath, PlainLevel } from './places.js'
 import { type Call, nextCalls, perform } from './suites/history.js'
@@ -96,6 +97,21 @@ describe.each(Object.entries(PLACES))('a reader of %s', (_, newPlace) => {
     expect([firsts[1], ...(await rest(listing))]).toEqual(listed)
     expect(1 + (await rest(cursor)).length).toBe(ids.length)
     expect(await reader.count('large')).toBe(0)
+  })
+
+  it('finds what changed without listing the heads, however much it has missed', async () => {
+    const { writer, openReader } = await pair()
+    await writer.load(Array.from({ length: 500 }, (_, id) => [`old${id}`, id]))
+    const reader = await openReader()
+    await reader.count('old1')
+    for (let round = 0; round < 3; round++) {
+      await writer.load(Array.from({ length: 300 }, (_, id) => [`old${id}`, 1000 + round]))
+      await writer.compact()
+    }
+    const pages = vi.spyOn(LevelRecords.prototype, 'pages')
+    onTestFinished(() => pages.mockRestore())
+    expect([await reader.refresh(), await reader.count('old1')]).toEqual([true, 4])
+    expect(pages).not.toHaveBeenCalled()
   })
 
   it('follows by itself, to a new profile too', async () => {

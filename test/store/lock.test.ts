@@ -6,14 +6,14 @@ import { join } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { newClassicLevel, newPath } from './places.js'
-import { failureOf, opened } from './suites/venue.js'
+import { expectSound, failureOf, opened } from './suites/venue.js'
 import { startWriter } from './writer-process.js'
 
 const OPENER = new URL('programs/open.mjs', import.meta.url)
 
 /** A thread or a child process with its own copy of the library, which opens and closes on request. */
-function newOpener(kind: 'thread' | 'child') {
-  const other = kind === 'thread' ? new Worker(OPENER) : fork(OPENER)
+function newOpener(kind: 'thread' | 'child', ...words: string[]) {
+  const other = kind === 'thread' ? new Worker(OPENER) : fork(OPENER, words)
   const end = async () => void (other instanceof Worker ? await other.terminate() : other.kill())
   onTestFinished(end)
   const ask = async (request: object) => {
@@ -21,7 +21,7 @@ function newOpener(kind: 'thread' | 'child') {
     else other.send(request)
     return (await once(other, 'message'))[0]
   }
-  return { open: (folder) => ask({ folder }), close: () => ask({}), end }
+  return { open: (folder, add?) => ask({ folder, add }), close: () => ask({}), end }
 }
 
 /** Whether the kernel has a lock on LevelDB's file, which is what keeps any other LevelDB out. */
@@ -88,6 +88,37 @@ describe.runIf(process.platform === 'linux')('one writer', () => {
     cpSync(folder, newPath(), { recursive: true })
     expect(isLocked(folder)).toBe(false)
     await startWriter(folder, []).until('failed LOCKED')
+  })
+
+  it('answers for itself to a newcomer that cannot see it', async () => {
+    const folder = newPath()
+    const store = await opened(folder)
+    cpSync(folder, newPath(), { recursive: true })
+    expect(await newOpener('child', 'blind').open(folder)).toBe('LOCKED')
+    await store.add('t', [1])
+  })
+
+  it('writes no more if it was too busy to answer, and the folder stays sound', async () => {
+    const folder = newPath()
+    const newcomer = newOpener('child', 'blind')
+    await newcomer.close()
+    const store = await opened(folder, { cacheBytes: 0 })
+    await store.add('t', [1])
+    cpSync(folder, newPath(), { recursive: true })
+    const lockFile = () => readFileSync(join(folder, 'IDSET.lock'), 'latin1')
+    const outcome = newcomer.open(folder, [2])
+    const deadline = Date.now() + 30_000
+    while (lockFile().startsWith(`${process.pid} `) && Date.now() < deadline) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20)
+    }
+    expect(await failureOf(store.add('t', [3]))).toBe('LOCKED')
+    expect(await failureOf(store.count('t'))).toBe('LOCKED')
+    await store.close()
+    expect(await outcome).toBe('opened')
+    await newcomer.close()
+    const reopened = await opened(folder)
+    expect([...(await reopened.get('t'))]).toEqual([1, 2])
+    await expectSound(reopened)
   })
 
   it("may be the application's own LevelDB, whose lock a refused store leaves alone", async () => {

@@ -72,7 +72,7 @@ export function withStore<T>(
       throw error
     } finally {
       await store.close()
-      if (isLeftover) rmSync(where, { recursive: true })
+      if (isLeftover) rmSync(where, { recursive: true, maxRetries: 3 })
     }
   })
 }

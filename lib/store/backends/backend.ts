@@ -100,6 +100,8 @@ export interface Replica {
   noteChanges(changes: readonly ForeignChange[]): Promise<void>
   /** For when the changes are not known. Empties the caches. */
   forgetAll(): void
+  /** As `forgetAll`, where the old state is gone: what still reads it fails with `cause`. */
+  startOver(cause: Error): void
   setManifest(manifest: Manifest): void
 }
 

@@ -6,11 +6,12 @@
 //   writer.ts                   the one writer, with lock.ts and recovery.ts
 //   reader.ts                   any number of readers, each with a private-copy.ts and a log-tail.ts
 //   repair.ts                   what is left of a damaged folder, with table-damage.ts
-import { mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs'
+import { mkdirSync, readdirSync, statSync } from 'node:fs'
 import { describe, IdSetError } from '../../errors.js'
 import type { StorageDamage } from '../backends/backend.js'
 import type { SublevelPath } from '../backends/level/handle.js'
 import { storageError } from '../failures.js'
+import { realPathOf } from './files.js'
 import { type Inventory, isLog, isTable, withInventory } from './inventory.js'
 import { LOCK_FILE } from './lock.js'
 import { MARKER_FILE, type Marker, readMarker } from './marker-file.js'
@@ -30,7 +31,7 @@ export interface Folder {
 
 /** What an interrupted creation leaves, and what systems put in any folder. */
 const LEFTOVERS = /^(IDSET(\.tmp|\.lock)?|LOCK|LOG(\.old)?|MANIFEST-000001|000001\.dbtmp)$/
-const CLUTTER = /^(\.DS_Store|\.gitkeep|\.keep|Thumbs\.db|desktop\.ini|lost\+found)$/
+const CLUTTER = /^(\.DS_Store|\._.*|\.gitkeep|\.keep|Thumbs\.db|desktop\.ini|lost\+found)$/
 
 /** Throws `NOT_A_STORE` unless the path has a LevelDB or, with `create`, could be given one. */
 export function findFolder(location: string, sublevel: SublevelPath, create: boolean): Folder {
@@ -40,7 +41,7 @@ export function findFolder(location: string, sublevel: SublevelPath, create: boo
   if (found && !found.isDirectory()) throw refuse(`${name} is a file, and a store is a folder`)
   if (!found && !create) throw refuse(`There is no store at ${name}`)
   if (!found) mkdirSync(location, { recursive: true })
-  const path = realpathSync.native(location)
+  const path = realPathOf(location)
   const files = readdirSync(path).filter((file) => !CLUTTER.test(file))
   const marker = readMarker(path)
   const begun = files.some((file) => file.startsWith(MARKER_FILE)) && !marker?.commit

@@ -1,9 +1,10 @@
 // Reads which files make up a LevelDB database, without opening it, and so without changing it or
 // needing its lock. CURRENT names the MANIFEST, which names the tables and the oldest live log.
-import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { readdirSync, statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ByteReader } from '../../blob/bytes.js'
+import { codeOf, isInUse, readIfThere } from './files.js'
 import { type Batch, batchesOf, scanLog } from './log-file.js'
 
 /** The files of a database at one instant. */
@@ -49,7 +50,7 @@ export async function withInventory<T>(
         return await use(inventory)
       lastDamage = damage
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT' || attempt === ATTEMPTS) throw error
+      if (!(codeOf(error) === 'ENOENT' || isInUse(error)) || attempt === ATTEMPTS) throw error
     }
   }
 }
@@ -117,15 +118,6 @@ async function addLog(folder: string, file: string, inventory: Inventory): Promi
   inventory.sequence = Math.max(inventory.sequence, batches.at(-1)?.lastSequence ?? 0)
   if (scan.damagedAt !== undefined) {
     inventory.damage.push(`${file} is damaged at byte ${scan.damagedAt}`)
-  }
-}
-
-export function readIfThere(path: string): Buffer | undefined {
-  try {
-    return readFileSync(path)
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined
-    throw error
   }
 }
 

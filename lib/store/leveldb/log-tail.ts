@@ -3,6 +3,7 @@
 import { closeSync, fstatSync, openSync, read, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
+import { codeOf } from './files.js'
 import { isLog, type Log, logsAmong, numberOf } from './inventory.js'
 import { type Batch, BLOCK_BYTES, batchesOf, scanLog } from './log-file.js'
 
@@ -89,7 +90,7 @@ export class LogTail {
       this.logs.push({ file, descriptor: openSync(join(this.folder, file), 'r'), end, length: end })
       return true
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return false
+      if (codeOf(error) === 'ENOENT') return false
       throw error
     }
   }

@@ -1,8 +1,8 @@
 // IDSET, a small file beside LevelDB's own. It marks the folder as a store without opening it, and
 // knows of a commit that the database must still hold, which no record inside the database can.
-import { renameSync, writeFileSync } from 'node:fs'
+import { renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { readIfThere } from './inventory.js'
+import { isInUse, readIfThere } from './files.js'
 
 export interface Marker {
   readonly commit: number
@@ -23,7 +23,15 @@ export function readMarker(folder: string): Marker | undefined {
 }
 
 export function writeMarker(folder: string, { commit, pid }: Marker): void {
-  const temporary = join(folder, TEMPORARY_FILE)
-  writeFileSync(temporary, `level-idset\ncommit ${commit}\n${pid ? `open ${pid}` : 'closed'}\n`)
-  renameSync(temporary, join(folder, MARKER_FILE))
+  const [path, temporary] = [join(folder, MARKER_FILE), join(folder, TEMPORARY_FILE)]
+  const text = `level-idset\ncommit ${commit}\n${pid ? `open ${pid}` : 'closed'}\n`
+  writeFileSync(temporary, text)
+  try {
+    renameSync(temporary, path)
+  } catch (error) {
+    if (!isInUse(error)) throw error
+    // Windows replaces no file that a reader or a virus scanner has open, but lets it be written to.
+    writeFileSync(path, text)
+    rmSync(temporary, { force: true })
+  }
 }

@@ -2,15 +2,14 @@
 //
 // A folder's name says which process made it. It is deleted when its store closes or the process
 // exits. If the process is killed, a later opening of any store nearby sweeps it away.
-import { constants, mkdtempSync, readlinkSync, rmSync, statSync } from 'node:fs'
+import { constants, existsSync, mkdtempSync, rmSync, statSync } from 'node:fs'
 import { copyFile, link, lstat, readdir, rm, stat, writeFile } from 'node:fs/promises'
-import { hostname, tmpdir } from 'node:os'
+import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { IdSetError } from '../../errors.js'
-import { hashTag } from '../records/tag-bytes.js'
 import type { Inventory } from './inventory.js'
-import { isLockedByThisProcess } from './lock.js'
+import { isLockedByThisProcess, isRunning, machineToken } from './lock.js'
 
 /**
  * Makes a folder for `work`, which then owns it. If `work` fails for a reason that is not the
@@ -102,6 +101,18 @@ export class PrivateCopy {
     for (const [file, bytes] of contents) await writeFile(join(this.path, file), bytes)
   }
 
+  /** The tables that were taken in here, and not by an earlier copy. */
+  tablesNotIn(earlier: PrivateCopy): string[] {
+    return [...this.tables].flatMap(([table, identity]) =>
+      earlier.tables.get(table) === identity ? [] : [table],
+    )
+  }
+
+  /** Cleaners of the temporary folder delete by age, and CURRENT is as old as the copy. */
+  get isCleanedAway(): boolean {
+    return !existsSync(join(this.path, 'CURRENT'))
+  }
+
   /** Whether all the tables that were taken in are among these files. */
   hasOnly(files: Set<string>): boolean {
     return [...this.tables.keys()].every((table) => files.has(table))
@@ -138,21 +149,6 @@ export class PrivateCopy {
   }
 }
 
-let token: string | undefined
-
-/** Processes with the same token have the same process IDs. Containers may share only a folder. */
-function machineToken(): string {
-  const pidNamespace = () => {
-    try {
-      return readlinkSync('/proc/self/ns/pid')
-    } catch {
-      return ''
-    }
-  }
-  token ??= hashTag(`${hostname()} ${pidNamespace()}`).toString(16).padStart(8, '0')
-  return token
-}
-
 /** A copy has no LevelDB open in it while it is being filled. That is taken to be over by then. */
 const FILLING_MS = 60 * 60 * 1000
 
@@ -178,12 +174,4 @@ async function sweep(path: string, machine: string, pid: number): Promise<void> 
     await ClassicLevel.destroy(path)
   }
   await rm(path, { recursive: true, force: true })
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0)
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ESRCH'
-  }
 }

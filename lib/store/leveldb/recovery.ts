@@ -9,6 +9,7 @@ import { readdirSync, rmSync, statSync } from 'node:fs'
 import { copyFile, link, open, readFile, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { AS_BYTES, type Database, type Operation } from '../backends/level/database.js'
+import { codeOf } from './files.js'
 import { type Inventory, isKeptLog, keptLogName, logsAmong, readVersion } from './inventory.js'
 import { chunksOf, netEffect, openLevelDb, writeDirectly } from './leveldb.js'
 import { Batch, scanLog } from './log-file.js'
@@ -45,7 +46,7 @@ async function keep(log: string, name: string): Promise<boolean> {
   try {
     await link(log, name)
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException
+    const code = codeOf(error)
     if (code === 'EEXIST' || code === 'ENOENT') return false
     // Some file systems have no links. Half a copy would pass for a log with a torn end.
     await copyFile(log, name).catch(async (failure) => {

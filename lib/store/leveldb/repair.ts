@@ -1,13 +1,14 @@
 // Opens what is left of a damaged folder, for salvage. The files are copied and mended, and then
 // LevelDB's own repair makes a new MANIFEST for them. That repair drops in silence any file that it
 // fails to read or to convert, as on a full disk, so its result is checked.
-import { existsSync, readdirSync, realpathSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { compactStore, openSublevel } from '../backends/level/database.js'
 import type { DamagedDatabase, LevelHandle } from '../backends/level/handle.js'
 import { LevelRecords } from '../backends/level/records.js'
+import { realPathOf } from './files.js'
 import { type Folder, lostCommits, needsLog } from './folder.js'
 import { fileName, isLog, isTable, numberOf, readVersion, withInventory } from './inventory.js'
 import { openLevelDb } from './leveldb.js'
@@ -30,7 +31,7 @@ export function openRepaired(folder: Folder): Promise<DamagedDatabase> {
       const lost = lostCommits(folder, commit)
       if (lost && !damage.includes(lost)) damage.push(lost)
     }
-    const isAt = (other: string) => existsSync(other) && realpathSync.native(other) === folder.path
+    const isAt = (other: string) => existsSync(other) && realPathOf(other) === folder.path
     return { handle, damage, isAt }
   })
 }

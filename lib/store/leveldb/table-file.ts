@@ -2,7 +2,7 @@
 // footer that says where the two blocks are that list the others.
 import snappy from 'snappyjs'
 import { ByteReader } from '../../blob/bytes.js'
-import { readU32 } from '../records/fields.js'
+import { readU32, readU48 } from '../records/fields.js'
 import { findFlippedBit, flipBit, hasCrc } from './crc32c.js'
 
 const FOOTER_BYTES = 48
@@ -64,6 +64,30 @@ export function mendTable(table: Buffer): MendedTable | undefined {
     return mended
   } catch {
     return undefined
+  }
+}
+
+/**
+ * For each block that can hold keys from `low` up to `high`, its keys that were written after
+ * `sequence`. Deleted keys are among them. The blocks' checksums are not verified.
+ */
+export function* keysWrittenAfter(
+  table: Buffer,
+  sequence: number,
+  low: Uint8Array,
+  high: Uint8Array,
+): Iterable<Uint8Array[]> {
+  const [, index] = readFooter(table) ?? []
+  for (const { key: bound, value } of index ? entriesOf(contentsOf(table, index)) : []) {
+    const upTo = bound.subarray(0, -SEQUENCE_BYTES)
+    if (Buffer.compare(upTo, low) < 0) continue
+    const keys: Uint8Array[] = []
+    for (const { key } of entriesOf(contentsOf(table, readPlace(new ByteReader(value))))) {
+      const end = key.length - SEQUENCE_BYTES
+      if (readU48(key, end + 1) > sequence) keys.push(key.subarray(0, end))
+    }
+    yield keys
+    if (Buffer.compare(upTo, high) >= 0) return
   }
 }
 

@@ -3,6 +3,7 @@
 // After a failed write, the next one first gets LevelDB going again: by replacing its log if that is
 // enough, and otherwise by reopening it, since it never forgets a failed sync or compaction. While
 // it is closed, reads go to a read-only copy. Neither is tried until the disk has room.
+import { IdSetError } from '../../errors.js'
 import type { BackendSettings } from '../backends/backend.js'
 import { cannotShare } from '../backends/level/also.js'
 import { LevelBackend } from '../backends/level/backend.js'
@@ -80,6 +81,12 @@ class FolderWriter implements LevelHandle, LevelWriter {
   ) {
     this.name = folder.name
     this.records = new LevelRecords({ db })
+    this.records.recover = async () => {
+      this.checkClaim()
+      return false
+    }
+    // Left open, LevelDB could compact, and so delete the other writer's files.
+    claim.onLost = () => void this.outer.close().catch(() => {})
   }
 
   checkLastCommit(commit: number): void {
@@ -110,6 +117,7 @@ class FolderWriter implements LevelHandle, LevelWriter {
           return await this.append(operations, sync)
         } catch {}
       }
+      this.checkClaim()
       await this.recover()
       await this.append(operations, sync)
     })
@@ -138,12 +146,23 @@ class FolderWriter implements LevelHandle, LevelWriter {
     } catch (error) {
       throw storageError(`close the store ${this.name}`, error)
     } finally {
+      this.records.recover = undefined
       this.claim.release()
     }
   }
 
   private async tidy(commit: number): Promise<void> {
+    this.checkClaim()
     if (await flushLog(this.outer, this.folder.path)) this.mark(commit, undefined)
+  }
+
+  private checkClaim(): void {
+    if (this.claim.isHeld()) return
+    throw new IdSetError(
+      'LOCKED',
+      `Another process has opened the store ${this.name} for writing, after this one lost its lock, ` +
+        'as it does by copying the folder. Open the store again, and copy it with backup()',
+    )
   }
 
   private mark(commit: number, pid: number | undefined): void {
@@ -160,6 +179,7 @@ class FolderWriter implements LevelHandle, LevelWriter {
   }
 
   private async append(operations: Operation[], sync: boolean): Promise<void> {
+    this.checkClaim()
     const { db, outer } = this
     const prefixed =
       db === outer

@@ -10,11 +10,15 @@ function fail(error: unknown): never {
   throw storageError(`use a temporary file in ${tmpdir()}`, error)
 }
 
-/** The file has no name from the start, so nothing is left behind however the process ends. */
+/** The file loses its name at once, so nothing is left behind however the process ends. */
 export async function openScratchFile(): Promise<ScratchFile> {
   const path = join(tmpdir(), `level-idset-${randomUUID()}`)
   const file = await open(path, 'wx+', 0o600).catch(fail)
-  await unlink(path).catch((error) => file.close().then(() => fail(error)))
+  // Some Windows drives delete no file that is open.
+  const isNameless = await unlink(path).then(
+    () => true,
+    () => false,
+  )
   return {
     async write(bytes, position) {
       for (let done = 0; done < bytes.length; ) {
@@ -33,6 +37,6 @@ export async function openScratchFile(): Promise<ScratchFile> {
       }
       return bytes
     },
-    close: () => file.close(),
+    close: () => file.close().finally(() => isNameless || unlink(path).catch(() => {})),
   }
 }

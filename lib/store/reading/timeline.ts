@@ -37,6 +37,8 @@ export class PointInTime {
   allIds: BlockSet | undefined = undefined
   holders = 0
   ended = false
+  /** Why the instant cannot be read any more, if its storage is gone. */
+  failure: Error | undefined = undefined
   handle: WeakRef<PointInTime> | undefined = undefined
 
   constructor(
@@ -124,6 +126,14 @@ export class Timeline {
   invalidate(): void {
     this.version++
     this.epoch++
+  }
+
+  /** Notes that storage shows a new state, and that the points in time in use are lost. */
+  failHeld(failure: Error): void {
+    const ready = Promise.reject(failure)
+    ready.catch(() => {})
+    for (const handle of this.held) Object.assign(handle.deref() ?? {}, { failure, ready })
+    this.advance()
   }
 
   hold(pointInTime: PointInTime): PointInTime {

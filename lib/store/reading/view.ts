@@ -160,6 +160,7 @@ export class View {
   checkOpen(): void {
     if (this.state.closed) throw closedError()
     if (this.pointInTime.ended) throw closedError('snapshot or cursor')
+    if (this.pointInTime.failure) throw this.pointInTime.failure
   }
 
   tally(record: Uint8Array | undefined): Uint8Array | undefined {

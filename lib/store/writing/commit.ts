@@ -80,6 +80,10 @@ export function replicaOf(state: StoreState): Replica {
       if (news.length > 0) publishForeign(news, (tag) => knownHead(state, tag))
     },
     forgetAll: () => state.forgetAll(),
+    startOver(cause) {
+      state.timeline.failHeld(cause)
+      state.forgetAll()
+    },
     setManifest(manifest) {
       state.manifest = manifest
     },

@@ -66,6 +66,6 @@ export async function sampleSource(
   try {
     return await withStore(join(scratch, 'store'), 'create', {}, loadAndSample)
   } finally {
-    rmSync(scratch, { recursive: true, force: true })
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 })
   }
 }

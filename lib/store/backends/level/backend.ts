@@ -96,8 +96,10 @@ export class LevelBackend implements Backend {
 
   attach(replica: Replica): void {
     if (!this.handle.findUpdate) return
-    this.follower = new Follower(this.handle, replica, this)
-    if (this.follows) this.follower.follow()
+    const follower = new Follower(this.handle, replica, this)
+    this.follower = follower
+    this.records.recover = () => follower.renew()
+    if (this.follows) follower.follow()
   }
 
   async refresh(): Promise<boolean> {

@@ -10,13 +10,14 @@ import {
   OPERATIONS_AT_ONCE,
   type Operation,
   openSublevel,
+  parentOf,
   rootOf,
   type Source,
   unshared,
   writeChained,
 } from './database.js'
 import type { LevelHandle, LevelWriter, SublevelPath, Update } from './handle.js'
-import { isHeadKey } from './keys.js'
+import { noteHead } from './keys.js'
 import { LevelRecords } from './records.js'
 
 export interface Borrowing {
@@ -40,11 +41,21 @@ export async function borrow(outer: Database, borrowing: Borrowing): Promise<Lev
     throw storageError('open a store in the database', error)
   }
   const name = db.prefix ? `sublevel ${db.prefix}` : (borrowing.name ?? 'the database')
+  let isClosed = false
   const closeSublevel = async () => {
+    isClosed = true
     if (db !== outer) await db.close()
   }
-  if (borrowing.readOnly) return { ...readerOf(db, closeSublevel), name, outer }
-  const writers = writersOf(rootOf(db))
+  // A sublevel closes with its parent, and only we can open the one that we made again.
+  const reopen = async () => {
+    if (db === outer || db.status === 'open' || outer.status !== 'open' || isClosed) return false
+    return db.open().then(
+      () => true,
+      () => false,
+    )
+  }
+  if (borrowing.readOnly) return { ...readerOf(db, reopen, closeSublevel), name, outer }
+  const writers = kept(rootOf(db), WRITERS, () => new Set<string>())
   const prefix = db.prefix ?? ''
   if (writers.has(prefix)) {
     await closeSublevel()
@@ -54,60 +65,85 @@ export async function borrow(outer: Database, borrowing: Borrowing): Promise<Lev
         '{ readOnly: true }',
     )
   }
-  const writer = new BorrowedWriter(db, borrowing)
   writers.add(prefix)
-  recentKeysOf(rootOf(db)).set(prefix, writer.recentKeys)
+  const records = new LevelRecords({ db })
+  records.recover = reopen
   return {
     name,
     outer,
-    records: new LevelRecords({ db }),
-    writer,
+    records,
+    writer: new BorrowedWriter(db, borrowing),
     close() {
       writers.delete(prefix)
-      recentKeysOf(rootOf(db)).delete(prefix)
       return closeSublevel()
     },
   }
 }
 
-// Kept on the database itself, so that two copies of this library see each other.
-const WRITERS = Symbol.for('level-idset.writers')
-
+// These are kept on the root database, so that two copies of this library see each other.
 /** The prefixes of the sublevels in which a store is open for writing. */
-function writersOf(root: Database & { [WRITERS]?: Set<string> }): Set<string> {
-  if (!root[WRITERS]) Object.defineProperty(root, WRITERS, { value: new Set() })
-  return root[WRITERS] as Set<string>
+const WRITERS = Symbol.for('level-idset.writers')
+const READERS = Symbol.for('level-idset.readers')
+
+function kept<T>(root: Database, name: symbol, make: () => T): T {
+  if (!(name in root)) Object.defineProperty(root, name, { value: make() })
+  return (root as unknown as Record<symbol, T>)[name]
 }
 
-const RECENT = Symbol.for('level-idset.recent')
-const RECENT_KEYS = 256
-
-/** For each open writer, the last heads that it wrote. They spare readers a walk through all heads. */
-function recentKeysOf(root: Database & { [RECENT]?: Map<string, Uint8Array[]> }) {
-  if (!root[RECENT]) Object.defineProperty(root, RECENT, { value: new Map() })
-  return root[RECENT] as Map<string, Uint8Array[]>
+/** An open reader, and the heads that its writer has written since its last refresh. */
+interface Subscription {
+  readonly prefix: string | undefined
+  written: Set<string>
 }
 
-function readerOf(db: Database, closed: () => Promise<void>): Omit<LevelHandle, 'name' | 'outer'> {
+/** A reader that is further behind than this finds the changes by comparing all heads. */
+const MOST_NOTED_HEADS = 2 ** 17
+
+const readersOf = (db: Database) => kept(rootOf(db), READERS, () => new Set<Subscription>())
+
+function tellReaders(db: Database, operations: Operation[]): void {
+  for (const { prefix, written } of readersOf(db)) {
+    if (prefix !== db.prefix) continue
+    for (const { key } of operations) if (written.size < MOST_NOTED_HEADS) noteHead(written, key)
+  }
+}
+
+function readerOf(
+  db: Database,
+  reopen: () => Promise<boolean>,
+  closed: () => Promise<void>,
+): Omit<LevelHandle, 'name' | 'outer'> {
   const hasSnapshots = db.supports.explicitSnapshots
   const now = (): Source => (hasSnapshots ? { db, snapshot: db.snapshot() } : { db })
   let current = now()
   const records = new LevelRecords(current)
+  const subscription: Subscription = { prefix: db.prefix, written: new Set() }
+  if (hasSnapshots) readersOf(db).add(subscription)
   const findUpdate = async (): Promise<Update> => {
+    await reopen()
     const source = now()
+    const writtenHeads = subscription.written
+    subscription.written = new Set()
     return {
       source,
-      writtenKeys: [...(recentKeysOf(rootOf(db)).get(db.prefix ?? '') ?? [])],
+      writtenHeads,
       async adopt() {
         const old = current
         current = source
         await records.switchTo(source)
         await old.snapshot?.close()
       },
-      discard: async () => source.snapshot?.close(),
+      async discard() {
+        for (const name of subscription.written) {
+          if (writtenHeads.size < MOST_NOTED_HEADS) writtenHeads.add(name)
+        }
+        subscription.written = writtenHeads
+        await source.snapshot?.close()
+      },
     }
   }
   const close = async () => {
+    readersOf(db).delete(subscription)
     await current.snapshot?.close()
     await closed()
   }
@@ -121,13 +157,13 @@ function withOwnBytes(operation: Operation): Operation {
 }
 
 /** A batch of the root passes the hooks and listeners of its sublevels by. */
-const isWatchedBelowRoot = (db: Database): boolean =>
-  db.parent ? isWatched(db) || isWatchedBelowRoot(db.parent) : false
+function isWatchedBelowRoot(db: Database): boolean {
+  const parent = parentOf(db)
+  return parent !== undefined && (isWatched(db) || isWatchedBelowRoot(parent))
+}
 
 class BorrowedWriter implements LevelWriter {
   readonly isLocked = false
-  readonly recentKeys: Uint8Array[] = []
-  private keysWritten = 0
   /** LevelDB would append after a half-written record, where its recovery finds nothing. */
   private logMayBeTorn = false
 
@@ -146,9 +182,8 @@ class BorrowedWriter implements LevelWriter {
     const root = rootOf(db)
     const isLong = root.compactRange && operations.length + also.length > OPERATIONS_AT_ONCE
     const isChained = isLong && (also.length > 0 || !isWatchedBelowRoot(db))
-    for (const { key } of operations.slice(-RECENT_KEYS)) {
-      if (isHeadKey(key)) this.recentKeys[this.keysWritten++ % RECENT_KEYS] = unshared(key)
-    }
+    // A reader can take its snapshot while the write is under way, on either side of its effect.
+    tellReaders(db, operations)
     try {
       if (this.logMayBeTorn) await this.borrowing.replaceLog?.(root)
       this.logMayBeTorn = false
@@ -162,6 +197,8 @@ class BorrowedWriter implements LevelWriter {
       if (code !== 'LEVEL_HOOK_ERROR') throw storageError('write to the store', error)
       const message = `A hook of the database refused the write: ${rootCause(error).message}`
       throw new IdSetError(also.length > 0 ? 'INVALID_ARGUMENT' : 'IO', message, { cause: error })
+    } finally {
+      tellReaders(db, operations)
     }
   }
 

@@ -9,6 +9,8 @@ export type Database = AbstractLevel<Uint8Array, Uint8Array, Uint8Array> & {
   /** A sublevel has these two. */
   readonly parent?: Database | null
   readonly prefix?: string
+  /** A sublevel's root. Before abstract-level 2, as in level@8, this is its only link upwards. */
+  readonly db?: Database
   /** A LevelDB has these two. */
   readonly location?: string
   compactRange?(start: Uint8Array, end: Uint8Array, options: object): Promise<void>
@@ -23,7 +25,13 @@ export interface Source {
 /** Passed on every call, because an application's database has its own defaults. */
 export const AS_BYTES = { keyEncoding: 'view', valueEncoding: 'view' } as const
 
-export const rootOf = (db: Database): Database => (db.parent ? rootOf(db.parent) : db)
+/** Undefined for a database that is no sublevel. */
+export const parentOf = (db: Database) => db.parent ?? (db.prefix ? db.db : undefined)
+
+export function rootOf(db: Database): Database {
+  const parent = parentOf(db)
+  return parent ? rootOf(parent) : db
+}
 
 /** Whether it has a hook or a listener that sees its writes. */
 export function isWatched(db: Database): boolean {
@@ -34,7 +42,10 @@ export function isWatched(db: Database): boolean {
 /** The database itself if the path is empty. A sublevel closes with its parent. */
 export async function openSublevel(db: Database, path: readonly string[]): Promise<Database> {
   if (path.length === 0) return db
-  const sublevel = db.sublevel([...path], AS_BYTES) as unknown as Database
+  const below = (outer: Database, name: string | string[]) =>
+    outer.sublevel(name, AS_BYTES) as unknown as Database
+  // Before abstract-level 2, which brought `parent`, a call takes only one name.
+  const sublevel = db.parent === undefined ? path.reduce(below, db) : below(db, [...path])
   await sublevel.open({ passive: true })
   return sublevel
 }

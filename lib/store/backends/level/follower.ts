@@ -10,7 +10,7 @@ import { SEAL_BYTES, sealOf } from '../../records/seal.js'
 import { compareTags } from '../../records/tag-bytes.js'
 import type { ForeignChange, PartRecord, Replica } from '../backend.js'
 import type { LevelHandle, Update } from './handle.js'
-import { EVERY_HEAD, isHeadKey, LEDGER_KEY, MANIFEST_KEY, partKey, tagOfHead } from './keys.js'
+import { EVERY_HEAD, headKey, LEDGER_KEY, MANIFEST_KEY, partKey, tagOfHead } from './keys.js'
 import { decodeLedger, isSameLedger, type Ledger } from './ledger.js'
 import { LevelRecords } from './records.js'
 
@@ -29,6 +29,8 @@ interface Difference {
 export class Follower {
   private running: Promise<unknown> = Promise.resolve()
   private waiting: Promise<boolean> | undefined = undefined
+  private renewing: Promise<boolean> | undefined = undefined
+  private isCatchingUp = false
   private timer: ReturnType<typeof setTimeout> | undefined = undefined
   private stopped = false
 
@@ -51,6 +53,22 @@ export class Follower {
     return this.waiting
   }
 
+  /**
+   * After a failed read: gets at the state that the store shows in a new way, if it is still the
+   * latest. Resolves to whether it did. A refresh makes reads itself, so none can wait for it.
+   */
+  async renew(): Promise<boolean> {
+    if (!this.renewing && !this.isCatchingUp && !this.waiting && !this.stopped) {
+      const done = () => {
+        this.renewing = undefined
+        return !this.handle.records.hasFailed
+      }
+      this.renewing = this.catchUp(false).then(done, done)
+      this.running = this.renewing
+    }
+    return this.renewing ?? false
+  }
+
   /** Refreshes until `stop`. After a failure the store shows what it did, and this tries again. */
   follow(delay = POLL_MS): void {
     if (this.stopped) return
@@ -69,8 +87,9 @@ export class Follower {
     await this.running
   }
 
-  private async catchUp(): Promise<boolean> {
+  private async catchUp(mayAdvance = true): Promise<boolean> {
     let update: Update | undefined
+    this.isCatchingUp = true
     try {
       update = await this.handle.findUpdate?.()
       if (!update) return false
@@ -79,8 +98,6 @@ export class Follower {
       const manifest = decodeManifest(manifestRecord ?? new Uint8Array(0))
       const ledger = decodeLedger(ledgerRecord)
       const isSame = isSameLedger(ledger, this.shown.ledger)
-      const changes =
-        isSame || this.handle.lacksSnapshots ? [] : await this.changesTo(next, ledger, update)
       const adopt = async () => {
         const adopted = update?.adopt()
         update = undefined
@@ -89,20 +106,44 @@ export class Follower {
         // The new state is shown by now. Only letting go of the old one can still fail.
         await adopted?.catch(() => {})
       }
-      await (isSame ? adopt() : this.replica.applyCommit(changes, adopt))
+      if (isSame) await adopt()
+      else if (mayAdvance) await this.advance(next, ledger, update, adopt)
       return !isSame
     } catch (error) {
       throw storageError(`refresh the store in ${this.handle.name}`, error)
     } finally {
+      this.isCatchingUp = false
       await update?.discard()
     }
   }
 
-  /** The ledger has the sum of all heads' checksums, which tells whether the hint missed any. */
-  private async changesTo(next: LevelRecords, ledger: Ledger, { writtenKeys }: Update) {
+  private async advance(
+    next: LevelRecords,
+    ledger: Ledger,
+    update: Update,
+    adopt: () => Promise<void>,
+  ): Promise<void> {
+    const { handle, replica } = this
+    try {
+      const changes = handle.lacksSnapshots ? [] : await this.changesTo(next, ledger, update)
+      await replica.applyCommit(changes, adopt)
+    } catch (error) {
+      // The old state cannot be read any more, so there is nothing to compare the new one with.
+      if (!handle.records.hasFailed || next.hasFailed) throw error
+      const adopted = adopt()
+      replica.startOver(storageError(`read the earlier state of ${handle.name}`, error))
+      await adopted
+    }
+  }
+
+  /**
+   * Compares the heads that the update names. The ledger has the sum of all heads' checksums, which
+   * tells whether that was all of the changed ones. Only if not is every head compared.
+   */
+  private async changesTo(next: LevelRecords, ledger: Ledger, { writtenHeads }: Update) {
     const current = this.handle.records
     const pace = new Pace()
-    let differences = await compareSome(current, next, writtenKeys, pace)
+    let differences = await compareSome(current, next, writtenHeads, pace)
     let sum = this.shown.ledger.checksums
     for (const { before, after } of differences) {
       sum = (sum + checksumOf(after) - checksumOf(before)) >>> 0
@@ -131,15 +172,12 @@ const differ = (a: Uint8Array | undefined, b: Uint8Array | undefined) =>
 async function compareSome(
   current: LevelRecords,
   next: LevelRecords,
-  keys: Iterable<Uint8Array>,
+  tags: Iterable<string>,
   pace: Pace,
 ): Promise<Difference[]> {
   const differences: Difference[] = []
-  const seen = new Set<string>()
-  for (const key of keys) {
-    const tag = tagOfHead(key)
-    if (!isHeadKey(key) || seen.has(tag)) continue
-    seen.add(tag)
+  for (const tag of tags) {
+    const key = headKey(tag)
     const [[before], [after]] = [await current.get([key]), await next.get([key])]
     if (differ(before, after)) differences.push({ tag, before, after })
     if (pace.due()) await pace.pause()

@@ -44,8 +44,8 @@ export interface LevelWriter {
 /** A newer state for a reader, which must either adopt or discard it. */
 export interface Update {
   readonly source: Source
-  /** Keys that were written meanwhile. It is a hint: some may be missing, or be as they were. */
-  readonly writtenKeys: Iterable<Uint8Array>
+  /** Names of heads that were written meanwhile. A hint: some may be missing, or be as they were. */
+  readonly writtenHeads: ReadonlySet<string>
   /** Makes the handle's `records` show this state. */
   adopt(): Promise<void>
   discard(): Promise<void>

@@ -34,9 +34,12 @@ export function partKey(tag: string, number: number): Uint8Array {
   return key
 }
 
-export const isHeadKey = (key: Uint8Array) => key[0] === HEAD && key.length > 1
-
 export const tagOfHead = (key: Uint8Array) => decodeTag(key.subarray(1))
+
+/** Adds to `names` that of the head whose key this is, if it is a head's. */
+export function noteHead(names: Set<string>, key: Uint8Array): void {
+  if (key[0] === HEAD && key.length > 1) names.add(tagOfHead(key))
+}
 
 /** The bounds of the tags whose heads lie between two keys, if any can. */
 export function tagsBetween(low: Uint8Array, high: Uint8Array) {
