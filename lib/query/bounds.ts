@@ -1,20 +1,28 @@
-// Bounds on a field's number. Callers give them as in Level, open or closed at either end. A store
-// sees only an Interval, which is always closed, so that it needs one kind of comparison.
+// Bounds on a field's number or text. Callers give them as in Level, open or closed at either end.
+// Of numbers a store sees only an Interval, which is always closed, so that it needs one kind of
+// comparison.
 
 import { kindOf } from '../errors.js'
 import { invalidArgument } from '../options.js'
+import { checkTextBound } from './tag.js'
 
-/** Limits on a number. All that are given must hold. A `Date` stands for its milliseconds. */
+/**
+ * Limits on a value. All that are given must hold. Numbers are compared with the field's number, and
+ * a `Date` stands for its milliseconds. Strings are compared with its text values, in tag order.
+ */
 export interface Bounds {
   /** Greater than this. */
-  readonly gt?: number | Date
+  readonly gt?: number | Date | string
   /** Greater than or equal to this. */
-  readonly gte?: number | Date
+  readonly gte?: number | Date | string
   /** Less than this. */
-  readonly lt?: number | Date
+  readonly lt?: number | Date | string
   /** Less than or equal to this. */
-  readonly lte?: number | Date
+  readonly lte?: number | Date | string
 }
+
+/** Bounds on a text value: at least one, in the order of `OPERATORS`, and none undefined. */
+export type TextBounds = { readonly [Name in keyof Bounds]?: string }
 
 /**
  * The numbers x with `min <= x && x <= max`; none if `min > max`. An end may be infinite, but is
@@ -35,7 +43,7 @@ export interface Comparison {
   readonly isDate: boolean
 }
 
-const OPERATORS = { gt: '>', gte: '>=', lt: '<', lte: '<=' } as const
+export const OPERATORS = { gt: '>', gte: '>=', lt: '<', lte: '<=' } as const
 const NAMED_OPERATORS = Object.entries(OPERATORS)
 const EVERY_NUMBER: Interval = { min: -Infinity, max: Infinity }
 const NO_NUMBER: Interval = { min: Infinity, max: -Infinity }
@@ -64,8 +72,8 @@ export function checkComparison(operator: Operator, given: unknown, name: string
   return { operator, value: withoutNegativeZero(value), isDate }
 }
 
-/** The comparisons that `bounds` stands for: at least one, and lower bounds first. */
-export function comparisonsOf(bounds: unknown): Comparison[] {
+/** Checks all but the values. */
+function membersOf(bounds: unknown): Record<string, unknown> {
   if (kindOf(bounds) !== 'Object') {
     throw invalidArgument('The bounds', 'a plain object with gt, gte, lt or lte', bounds)
   }
@@ -74,6 +82,26 @@ export function comparisonsOf(bounds: unknown): Comparison[] {
     if (Object.hasOwn(OPERATORS, name)) continue
     throw invalidArgument('A bound', 'one of gt, gte, lt, lte', name)
   }
+  return given
+}
+
+/** Checks bounds of which one is a string, as all must then be. Undefined if none is. */
+export function textBoundsOf(bounds: unknown): TextBounds | undefined {
+  const given = membersOf(bounds)
+  if (!Object.values(given).some((value) => typeof value === 'string')) return undefined
+  const checked: Record<string, string> = {}
+  for (const [name] of NAMED_OPERATORS) {
+    const value = given[name]
+    if (typeof value === 'string') checked[name] = checkTextBound(value)
+    else if (value !== undefined)
+      throw invalidArgument(name, 'a string, as another bound is', value)
+  }
+  return checked
+}
+
+/** The comparisons that bounds on a number stand for: at least one, and lower bounds first. */
+export function comparisonsOf(bounds: unknown): Comparison[] {
+  const given = membersOf(bounds)
   const comparisons: Comparison[] = []
   for (const [name, operator] of NAMED_OPERATORS) {
     if (given[name] !== undefined) comparisons.push(checkComparison(operator, given[name], name))
@@ -105,7 +133,7 @@ export function intersectIntervals(a: Interval, b: Interval): Interval {
   return { min: Math.max(a.min, b.min), max: Math.min(a.max, b.max) }
 }
 
-/** Throws INVALID_ARGUMENT for anything but `Bounds`: unknown keys, NaN and invalid dates too. */
+/** Throws INVALID_ARGUMENT for anything but bounds on a number: unknown keys and NaN too. */
 export function checkBounds(bounds: unknown): Interval {
   return comparisonsOf(bounds).map(intervalOf).reduce(intersectIntervals, EVERY_NUMBER)
 }

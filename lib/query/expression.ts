@@ -6,7 +6,13 @@ import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { checkThreshold } from '../set/makers.js'
 import type { Span } from '../set/range.js'
 import { SortedSet } from '../set/sorted-set.js'
-import { type Bounds, type Comparison, comparisonsOf } from './bounds.js'
+import {
+  type Bounds,
+  type Comparison,
+  comparisonsOf,
+  type TextBounds,
+  textBoundsOf,
+} from './bounds.js'
 import { checkField, checkPrefix, checkTag } from './tag.js'
 
 export const MAX_DEPTH = 100
@@ -25,6 +31,7 @@ export type Term =
   | { readonly kind: 'prefix'; readonly prefix: string }
   | { readonly kind: 'range'; readonly span: Span | undefined }
   | ({ readonly kind: 'where'; readonly field: string } & Comparison)
+  | { readonly kind: 'text'; readonly field: string; readonly bounds: TextBounds }
   | { readonly kind: 'all' }
 
 /**
@@ -252,12 +259,23 @@ export function compare(field: string, comparison: Comparison): Query {
 
 /**
  * The IDs whose number in `field` is within all of the bounds. An ID with no number there never
- * matches, so `where(field, {})` is every ID that has one.
+ * matches, so `where(field, {})` is every ID that has one. With bounds that are strings, the IDs of
+ * which one text value in `field` is within all of them, in tag order.
  *
- * @throws `INVALID_ARGUMENT` for a field with a colon, an unknown key in `bounds`, or a bound that
- * is not a number or a valid `Date`.
+ * @throws `INVALID_ARGUMENT` for a field with a colon, an unknown key in `bounds`, a bound that is
+ * not a number, a valid `Date` or a string, or a mix of strings and numbers.
+ * @example
+ * ```js
+ * await store.put(1, { name: 'Ada', age: 36 })
+ * await store.put(2, { name: 'Kurt', age: 71 })
+ * await store.query(where('age', { gte: 50 })) // → IdSet(1) { 2 }
+ * await store.query(where('name', { gte: 'A', lt: 'K' })) // → IdSet(1) { 1 }
+ * ```
  */
 export function where(field: string, bounds: Bounds): Query {
+  const text = textBoundsOf(bounds)
+  // An ID can have several text values, so these bounds are not the AND of each by itself.
+  if (text) return new Query({ kind: 'text', field: checkField(field), bounds: text })
   // The same AND as in query text. The planner joins its comparisons into one interval again.
   const comparisons = comparisonsOf(bounds).map((comparison) => compare(field, comparison))
   return comparisons.length === 1 ? comparisons[0] : and(comparisons)

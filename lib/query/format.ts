@@ -1,5 +1,8 @@
 // Writes an expression as query text, with only the quotes and parentheses that it needs.
+import { wideId } from '../blocks/block.js'
 import { IdSetError } from '../errors.js'
+import type { Span } from '../set/range.js'
+import { OPERATORS, type TextBounds } from './bounds.js'
 import { checkExpression, type Expression, Query } from './expression.js'
 import { formatLiteral } from './literal.js'
 import { MAX_QUERY_LENGTH, tooLong } from './parse.js'
@@ -7,41 +10,60 @@ import { isKeyword } from './tokens.js'
 
 /** How tightly each operator binds. */
 const PRECEDENCE = { or: 0, xor: 1, and: 2, not: 3 } as const
-const NEEDS_QUOTES = /[\s()"]/
+/** What ends a word that has no quotes: anywhere, and within the operands of a function. */
+const ENDS_WORD = /[\s()"]/
+const ENDS_LISTED_WORD = /[\s()",]/
 
 const quote = (text: string) => `"${text.replace(/["\\]/g, '\\$&')}"`
 
-function formatName(name: string): string {
-  return NEEDS_QUOTES.test(name) || name.endsWith('*') || isKeyword(name) ? quote(name) : name
+function formatName(name: string, endsWord: RegExp): string {
+  return endsWord.test(name) || name.endsWith('*') || isKeyword(name) ? quote(name) : name
 }
 
-function noText(what: string): IdSetError {
-  return new IdSetError('INVALID_QUERY', `Query text has no way to write ${what}`)
+function formatRange(span: Span | undefined): string {
+  if (!span) return 'RANGE(0, 0)'
+  const start = wideId(span.firstWindow, span.firstLow)
+  const end = wideId(span.lastWindow, span.lastLow) + 1n
+  return end === 2n ** 64n ? `RANGE(${start})` : `RANGE(${start}, ${end})`
+}
+
+function formatTextBounds(bounds: TextBounds): string {
+  const given = Object.entries(bounds) as [keyof TextBounds, string][]
+  const { gte, lte } = bounds
+  if (given.length === 2 && gte !== undefined && gte === lte) return `= ${quote(gte)}`
+  return given.map(([name, text]) => `${OPERATORS[name]} ${quote(text)}`).join(' ')
 }
 
 /** `outer` is the precedence of the operator that the expression is an operand of. */
-function format(expression: Expression, outer: number): string {
-  if (typeof expression === 'string') return formatName(expression)
-  if (!(expression instanceof Query)) throw noText('a set of IDs')
+function format(expression: Expression, outer: number, endsWord: RegExp): string {
+  if (typeof expression === 'string') return formatName(expression, endsWord)
+  if (!(expression instanceof Query)) {
+    throw new IdSetError('INVALID_QUERY', 'Query text has no way to write a set of IDs')
+  }
   const { term } = expression
   switch (term.kind) {
     case 'range':
-    case 'atLeast':
-      throw noText(`${term.kind}()`)
+      return formatRange(term.span)
+    case 'atLeast': {
+      const operands = term.operands.map((operand) => format(operand, 0, ENDS_LISTED_WORD))
+      return `ATLEAST(${[term.least, ...operands].join(', ')})`
+    }
     case 'all':
       return 'ALL()'
     case 'prefix':
-      return `${NEEDS_QUOTES.test(term.prefix) ? quote(term.prefix) : term.prefix}*`
+      return `${endsWord.test(term.prefix) ? quote(term.prefix) : term.prefix}*`
     case 'where':
-      return `${formatName(term.field)} ${term.operator} ${formatLiteral(term)}`
+      return `${formatName(term.field, endsWord)} ${term.operator} ${formatLiteral(term)}`
+    case 'text':
+      return `${formatName(term.field, endsWord)} ${formatTextBounds(term.bounds)}`
     case 'not':
-      return `NOT ${format(term.operands[0], PRECEDENCE.not)}`
+      return `NOT ${format(term.operands[0], PRECEDENCE.not, endsWord)}`
   }
   const { kind, operands } = term
   if (operands.length === 0) return 'NONE()'
-  if (operands.length === 1) return format(operands[0], outer)
+  if (operands.length === 1) return format(operands[0], outer, endsWord)
   const text = operands
-    .map((operand) => format(operand, PRECEDENCE[kind]))
+    .map((operand) => format(operand, PRECEDENCE[kind], endsWord))
     .join(` ${kind.toUpperCase()} `)
   return PRECEDENCE[kind] < outer ? `(${text})` : text
 }
@@ -50,16 +72,17 @@ function format(expression: Expression, outer: number): string {
  * The query text that `parseQuery` turns back into this expression. Tags are quoted as needed, so
  * any tag is safe to pass.
  *
- * @throws `INVALID_QUERY` for a set, a `range` or an `atLeast`, which query text cannot state, and
+ * @throws `INVALID_QUERY` for a set of IDs, which query text cannot state, and
  * `LIMIT_EXCEEDED` if the text would be too long to parse.
  * @example
  * ```js
  * formatQuery(and('red', not('sold out'))) // → 'red AND NOT "sold out"'
  * formatQuery(where('price', { gte: 10, lt: 20 })) // → 'price >= 10 AND price < 20'
+ * formatQuery(atLeast(2, 'wifi', 'pool', 'spa')) // → 'ATLEAST(2, wifi, pool, spa)'
  * ```
  */
 export function formatQuery(expression: Expression): string {
-  const text = format(checkExpression(expression), 0)
+  const text = format(checkExpression(expression), 0, ENDS_WORD)
   if (text.length > MAX_QUERY_LENGTH) throw tooLong()
   return text
 }

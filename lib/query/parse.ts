@@ -1,9 +1,10 @@
 // Query text, from the loosest operator to the tightest: OR, XOR, AND, NOT.
 import { describe, IdSetError } from '../errors.js'
-import { checkComparison, type Operator } from './bounds.js'
+import { checkComparison, OPERATORS, type Operator } from './bounds.js'
 import {
   all,
   and,
+  atLeast,
   compare,
   type Expression,
   MAX_DEPTH,
@@ -11,8 +12,10 @@ import {
   not,
   or,
   prefix,
+  range,
   tooDeep,
   tooManyOperands,
+  where,
   xor,
 } from './expression.js'
 import { parseLiteral } from './literal.js'
@@ -27,7 +30,9 @@ export function tooLong(): IdSetError {
 
 const COMPARISON = /^(?:[<>]=?|=)$/
 const NEAR_COMPARISON = /^(?:[<>=]|!=)/
-const FUNCTION = /^(?:all|none)$/i
+const FUNCTION = /^(?:all|none|range|atleast)$/i
+/** 2^64, where a range may end, has twenty digits. */
+const WHOLE_NUMBER = /^\d{1,20}$/
 
 /** Whether the token is a word, not in quotes, that fits the pattern. */
 function isWord({ kind, text, isQuoted }: Token, pattern: RegExp): boolean {
@@ -48,7 +53,7 @@ function nameOf({ kind, text }: Token): string {
 function hintBefore(token: Token): string {
   if (token.kind === 'NOT') return 'write AND NOT'
   if (!isWord(token, NEAR_COMPARISON)) return 'a tag with spaces goes in double quotes'
-  return 'a comparison is a field, one of < <= = >= >, and a number, with spaces between'
+  return 'a comparison is a field, one of < <= = >= >, and a value, with spaces between'
 }
 
 class Parser {
@@ -105,12 +110,13 @@ class Parser {
 
   private operand(depth: number): Expression {
     const token = this.tokens.take()
+    if (this.tokens.next.kind === '(' && isWord(token, FUNCTION)) return this.call(token, depth)
     if (token.kind === 'tag' || token.kind === 'prefix') {
       if (++this.operands > MAX_OPERANDS) throw this.exceeded(token, tooManyOperands())
       return this.leaf(token)
     }
     if (token.kind !== 'NOT' && token.kind !== '(') {
-      const isKeyword = token.kind !== 'end' && token.kind !== ')'
+      const isKeyword = !['end', ')', ','].includes(token.kind)
       const hint = isKeyword ? '; a tag of that name goes in double quotes' : ''
       throw this.tokens.errorAt(token.start, `Expected a tag, but found ${nameOf(token)}${hint}`)
     }
@@ -120,22 +126,21 @@ class Parser {
     return this.at(token, () => not(operand))
   }
 
-  /** What follows a word decides its meaning, so that `<` and `all` remain tags elsewhere. */
+  /** What follows a word decides its meaning, so that `<` remains a tag elsewhere. */
   private leaf(token: Token): Expression {
     const { next } = this.tokens
     if (token.kind === 'prefix') return this.at(token, () => prefix(token.text))
     if (isWord(next, COMPARISON)) return this.comparison(token)
-    if (next.kind === '(' && isWord(token, FUNCTION)) return this.call(token)
     return this.at(token, () => checkTag(token.text))
   }
 
   private comparison(field: Token): Expression {
     const operator = this.tokens.take().text as Operator
     const token = this.tokens.take()
-    const isBare = token.kind === 'tag' && !token.isQuoted
-    const value = isBare ? this.at(token, () => parseLiteral(token.text)) : undefined
+    if (token.isQuoted) return this.textComparison(field, operator, token)
+    const value = token.kind === 'tag' ? this.at(token, () => parseLiteral(token.text)) : undefined
     if (value === undefined) {
-      const expected = `a number or an ISO date, without quotes, after "${operator}"`
+      const expected = `a number, an ISO date or text in quotes after "${operator}"`
       const hint = operator === '=' ? '; a text value is written field:value' : ''
       const fault = `Expected ${expected}, but found ${nameOf(token)}${hint}`
       throw this.tokens.errorAt(token.start, fault)
@@ -143,11 +148,66 @@ class Parser {
     return this.at(field, () => compare(field.text, checkComparison(operator, value, 'A bound')))
   }
 
-  private call(name: Token): Expression {
-    this.tokens.take()
-    const closing = this.tokens.take()
-    if (closing.kind === ')') return name.text.toUpperCase() === 'ALL' ? all() : or()
-    throw this.tokens.errorAt(closing.start, `Expected ")", since ${name.text}() takes no operands`)
+  /** `name >= "a" < "c"` puts both bounds on one value. The first has been taken. */
+  private textComparison(field: Token, firstOperator: Operator, firstBound: Token): Expression {
+    const { tokens } = this
+    const bounds: Record<string, string> = {}
+    for (let operator = firstOperator, bound = firstBound; ; bound = tokens.take()) {
+      if (!bound.isQuoted) {
+        throw tokens.errorAt(bound.start, `Expected text in quotes, but found ${nameOf(bound)}`)
+      }
+      for (const [name, own] of Object.entries(OPERATORS)) {
+        // An "=" stands for both ">=" and "<=".
+        if (!own.endsWith(operator)) continue
+        if (name in bounds) throw tokens.errorAt(bound.start, `This is a second "${own}" bound`)
+        bounds[name] = bound.text
+      }
+      if (!isWord(tokens.next, COMPARISON)) return this.at(field, () => where(field.text, bounds))
+      operator = tokens.take().text as Operator
+    }
+  }
+
+  private call(name: Token, depth: number): Expression {
+    const { tokens } = this
+    const wasInList = tokens.inList
+    tokens.inList = true
+    tokens.take()
+    const [expression, expected] = this.called(name, depth)
+    if (tokens.next.kind !== ')') throw tokens.errorAt(tokens.next.start, `Expected ${expected}`)
+    tokens.inList = wasInList
+    tokens.take()
+    return expression
+  }
+
+  /** Reads a function's operands. Also gives what to ask for if no ")" follows them. */
+  private called(name: Token, depth: number): [Expression, expected: string] {
+    const kind = name.text.toUpperCase()
+    if (kind === 'ATLEAST') {
+      if (depth === MAX_DEPTH) throw this.exceeded(name, tooDeep())
+      const count = Number(this.wholeNumber())
+      const operands: Expression[] = []
+      while (this.takeComma()) operands.push(this.level(0, depth + 1))
+      return [this.at(name, () => atLeast(count, operands)), 'a comma or ")"']
+    }
+    if (++this.operands > MAX_OPERANDS) throw this.exceeded(name, tooManyOperands())
+    if (kind !== 'RANGE') {
+      return [kind === 'ALL' ? all() : or(), `")", since ${name.text}() takes no operands`]
+    }
+    const start = this.wholeNumber()
+    const end = this.takeComma() ? this.wholeNumber() : undefined
+    return [this.at(name, () => range(start, end)), end === undefined ? 'a comma or ")"' : '")"']
+  }
+
+  private takeComma(): boolean {
+    const isComma = this.tokens.next.kind === ','
+    if (isComma) this.tokens.take()
+    return isComma
+  }
+
+  private wholeNumber(): bigint {
+    const token = this.tokens.take()
+    if (isWord(token, WHOLE_NUMBER)) return BigInt(token.text)
+    throw this.tokens.errorAt(token.start, `Expected a whole number, but found ${nameOf(token)}`)
   }
 
   private group(opening: Token, depth: number): Expression {

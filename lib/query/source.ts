@@ -3,7 +3,7 @@ import type { Eventually } from '../eventually.js'
 import type { Pace } from '../pace.js'
 import type { BlockSet } from '../set/block-set.js'
 import type { Direction } from '../set/stripes.js'
-import type { Interval } from './bounds.js'
+import type { Interval, TextBounds } from './bounds.js'
 
 /** IDs in segments, which are in order and never share a window. */
 export interface Segmented {
@@ -47,6 +47,8 @@ export interface Catalog {
   union?(prefix: string, pace: Pace): Eventually<Source | undefined>
   /** The IDs whose number in `field` lies in the interval, which is not empty. */
   where?(field: string, interval: Interval, pace: Pace): Eventually<Source>
+  /** The IDs that have a text value in `field` that is within the bounds. */
+  whereText?(field: string, bounds: TextBounds, pace: Pace): Eventually<Source>
   /** Every ID that has a tag or a number. */
   all?(pace: Pace): Eventually<Source>
   /** A newer state to go on in, if `error` says that this one is gone; otherwise it rejects. */

@@ -33,6 +33,11 @@ export function checkPrefix(prefix: unknown): string {
   return checkText(prefix, 'prefix')
 }
 
+/** What text values are compared with has the limits of a prefix. */
+export function checkTextBound(bound: string): string {
+  return checkText(bound, 'bound', 'INVALID_ARGUMENT')
+}
+
 /** A field is named like a tag, but without a colon. Throws INVALID_ARGUMENT otherwise. */
 export function checkField(field: unknown): string {
   const name = checkText(field, 'field', 'INVALID_ARGUMENT')

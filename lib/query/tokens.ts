@@ -2,7 +2,7 @@
 import { describe, IdSetError, type IdSetErrorCode } from '../errors.js'
 
 export interface Token {
-  readonly kind: 'tag' | 'prefix' | 'AND' | 'OR' | 'XOR' | 'NOT' | '(' | ')' | 'end'
+  readonly kind: 'tag' | 'prefix' | 'AND' | 'OR' | 'XOR' | 'NOT' | '(' | ')' | ',' | 'end'
   /** The tag or prefix with its quoting undone; for other kinds, the text as written. */
   readonly text: string
   readonly start: number
@@ -12,6 +12,7 @@ export interface Token {
 
 const SPACE = /\s*/y
 const WORD = /[^\s()"]+/y
+const LISTED_WORD = /[^\s()",]+/y
 const UNESCAPED = /[^"\\]*/y
 const KEYWORD = /^(?:and|or|xor|not)$/i
 const EXCERPT_REACH = 40
@@ -24,6 +25,8 @@ export function isKeyword(word: string): boolean {
 export class Tokens {
   /** The token that `take` will return. */
   next: Token
+  /** Set within the operands of a function, where a comma ends a word. It applies after `next`. */
+  inList = false
   private readonly text: string
   private offset = 0
 
@@ -72,11 +75,11 @@ export class Tokens {
     const first = this.text[start]
     if (first === undefined) return { kind: 'end', text: '', start }
     if (first === '"') return this.readQuoted()
-    if (first === '(' || first === ')') {
+    if (first === '(' || first === ')' || (first === ',' && this.inList)) {
       this.offset++
       return { kind: first, text: first, start }
     }
-    const text = this.match(WORD)
+    const text = this.match(this.inList ? LISTED_WORD : WORD)
     if (isKeyword(text)) return { kind: text.toUpperCase() as Token['kind'], text, start }
     if (text.endsWith('*')) return { kind: 'prefix', text: text.slice(0, -1), start }
     return { kind: 'tag', text, start }

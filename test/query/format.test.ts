@@ -31,7 +31,8 @@ describe('bounds', () => {
 
   test('and fields are refused if they are anything else', () => {
     const wrong = [undefined, null, 5, [1, 2], new Date(), new Map(), { min: 1 }, { toString: 1 }]
-    for (const gt of [Number.NaN, '5', null, 5n, new Date(Number.NaN)]) wrong.push({ gt })
+    for (const gt of [Number.NaN, '\ud800', null, 5n, new Date(Number.NaN)]) wrong.push({ gt })
+    wrong.push({ gt: 'a', lt: 5 }, { gt: 'a', min: 'b' })
     for (const given of wrong) expect(codeOf(() => where('a', given))).toBe('INVALID_ARGUMENT')
     for (const field of ['', 'a:b', 7, '\ud800']) {
       expect(codeOf(() => where(field, {}))).toBe('INVALID_ARGUMENT')
@@ -47,20 +48,38 @@ describe('comparisons in query text', () => {
     ['at <= 2024-01-01T10:30', where('at', { lte: new Date(Date.UTC(2024, 0, 1, 10, 30)) })],
     ['at < 1970-01-01T01:00:00.5+01:00', where('at', { lt: new Date(500) })],
     ['price>=10 OR < OR = OR all', or('price>=10', '<', '=', 'all')],
+    [
+      'name >= "a" < "c" AND n = "5"',
+      and(where('name', { lt: 'c', gte: 'a' }), where('n', { gte: '5', lte: '5' })),
+    ],
+    ['atLeast(2,a,"b,c",(d OR e)) OR f,g', or(atLeast(2, 'a', 'b,c', or('d', 'e')), 'f,g')],
+    [
+      'range(3,70000) OR RANGE(7) OR range OR atleast',
+      or(range(3, 70_000), range(7n), 'range', 'atleast'),
+    ],
     ['all() AND NOT None ( )', and(all(), not(or()))],
   ])('%j is understood', (text, expected) => {
     expect(parseQuery(text)).toEqual(expected)
   })
 
   test.each([
-    ['price >', /number or an ISO date.*end of the query \(column 8\)/],
+    ['price >', /number, an ISO date.*end of the query \(column 8\)/],
     ['colour = red', /field:value \(column 10\)/],
     ['a:b > 1', /colon.*column 1\)/],
+    ['a > "b" < 5', /text in quotes.*column 11\)/],
+    ['a = "b" >= "c"', /second ">=".*column 12\)/],
+    ['ATLEAST(0, a)', /1 or more.*column 1\)/],
+    ['ATLEAST(a, b)', /whole number.*column 9\)/],
+    ['ATLEAST(2, a b)', /comma.*column 14\)/],
+    ['ATLEAST(2, a,)', /Expected a tag.*column 14\)/],
+    ['RANGE(1, 2, 3)', /Expected "\)" \(column 11\)/],
+    ['RANGE(18446744073709551616)', /2\^64.*column 1\)/],
     ['a ">" 1', /Expected AND/],
     ['all(a)', /no operands \(column 5\)/],
-    ...['"1"', '0x10', 'NaN', '1,5', '2023-02-29', '2024-13-01', '2024-01-01T25:00', '1*'].map(
-      (value) => [`a < ${value}`, /number or an ISO date.*column 5\)/],
-    ),
+    ...['0x10', 'NaN', '1,5', '2023-02-29', '2024-13-01', '2024-01-01T25:00', '1*'].map((value) => [
+      `a < ${value}`,
+      /number, an ISO date.*column 5\)/,
+    ]),
   ])('%j is refused at its column', (text, message) => {
     expect(codeOf(() => parseQuery(text))).toBe('INVALID_QUERY')
     expect(() => parseQuery(text)).toThrow(message)
@@ -68,20 +87,33 @@ describe('comparisons in query text', () => {
 })
 
 describe('formatQuery', () => {
-  const piece = fc.constantFrom(...'a*"\\() \n\u00a0<=>1😀', 'and', 'NOT', 'all', 'None', 'xor')
+  const piece = fc.constantFrom(
+    ...'a*"\\() \n\u00a0<=>1,😀',
+    'and',
+    'NOT',
+    'all',
+    'range',
+    'None',
+    'xor',
+  )
   const name = fc.string({ unit: piece, minLength: 1, maxLength: 3 })
+  const text = fc.string({ unit: piece, maxLength: 2 })
+  const textBounds = fc.record({ gt: text, gte: text, lt: text, lte: text }, { requiredKeys: [] })
+  const id = fc.oneof(fc.bigInt(0n, 70_000n), fc.bigInt(0n, 2n ** 64n - 1n))
   const { tree } = fc.letrec((tie) => {
     const operands = fc.array(tie('tree'), { minLength: 2, maxLength: 3 })
     const leaves = [
       name,
-      fc.string({ unit: piece, maxLength: 2 }).map(prefix),
-      fc.tuple(name, bounds).map(([field, given]) => where(field, given)),
+      text.map(prefix),
+      fc.tuple(id, fc.option(id, { nil: undefined })).map((ends) => range(...ends)),
+      fc.tuple(name, fc.oneof(bounds, textBounds)).map(([field, given]) => where(field, given)),
       fc.constantFrom(all(), or()),
     ]
     // An empty OR inside an OR is flattened away, which may leave a lone operand.
     const join = (combine) =>
       operands.map((list) => combine(list)).filter(({ term }) => term.operands.length !== 1)
     const inner = [tie('tree').map((operand) => not(operand)), ...[and, or, xor].map(join)]
+    inner.push(fc.array(tie('tree'), { maxLength: 3 }).map((list) => atLeast(2, list)))
     return { tree: fc.oneof({ maxDepth: 4 }, fc.oneof(...leaves), ...inner) }
   })
 
@@ -95,6 +127,7 @@ describe('formatQuery', () => {
   test.each([
     'a OR b XOR c AND NOT NOT d',
     '(a OR "b c"*) AND NOT (* XOR "or")',
+    'ATLEAST(2, a OR "b,", name > "" <= "z", RANGE(1, 5)) AND n = "5" AND b,',
     'day >= 2024-01-01 AND day < 2024-01-01T12:00:00.000Z AND n = 1e+21',
   ])('writes %j as it stands', (text) => {
     expect(formatQuery(parseQuery(text))).toBe(text)
@@ -103,12 +136,12 @@ describe('formatQuery', () => {
   test('writes a lone operand alone, and the deepest expression within the limits', () => {
     expect(formatQuery(not(and(or('a'))))).toBe('NOT a')
     let deep = 'a'
-    for (let i = 0; i < 100; i++) deep = i % 2 ? not(deep) : or(deep, 'b')
+    for (let i = 0; i < 100; i++) deep = [not(deep), or(deep, 'b'), atLeast(1, deep)][i % 3]
     expect(parseQuery(formatQuery(deep))).toEqual(deep)
   })
 
   test('refuses what query text cannot state', () => {
-    for (const expression of [IdSet.of(1), and('a', range(1)), atLeast(2, 'a', 'b'), {}]) {
+    for (const expression of [IdSet.of(1), atLeast(2, 'a', IdSet.of(1)), {}]) {
       expect(codeOf(() => formatQuery(expression))).toBe('INVALID_QUERY')
     }
   })

@@ -1,6 +1,6 @@
 import { MemoryLevel } from 'memory-level'
 import { describe, expect, it } from 'vitest'
-import { BigIdSet, IdSet, openStore } from '../../lib/index.js'
+import { BigIdSet, IdSet, openStore, or, where } from '../../lib/index.js'
 import { expectSameIds } from '../support/model.js'
 import { seeded } from '../support/random.js'
 import { sortedBigints, sortedNumbers, WINDOW_SHAPES } from '../support/shapes.js'
@@ -138,3 +138,30 @@ describe.each([
     })
   },
 )
+
+it('text bounds match the IDs of which one value is within them all, in the order of UTF-8', async () => {
+  const random = seeded(5)
+  const values = ['', 'a', 'a:', 'ab', 'b', '10', '9', '\uffff', '😀']
+  const items = Array.from({ length: 60 }, (_, id) => ({
+    name: values.filter(() => random.chance(0.2)),
+    names: 'a',
+    nam: id,
+  }))
+  const store = await openStore(new MemoryLevel())
+  await store.putAll(items.entries())
+  const signs = { gt: [1], gte: [0, 1], lt: [-1], lte: [-1, 0] }
+  for (let round = 0; round < 100; round++) {
+    const names = [0, 1].map(() => random.pick(Object.keys(signs)))
+    const bounds = Object.fromEntries(names.map((name) => [name, random.pick(values)]))
+    const isWithin = (value) =>
+      names.every((name) =>
+        signs[name].includes(Buffer.compare(Buffer.from(value), Buffer.from(bounds[name]))),
+      )
+    const expected = [...items.keys()].filter((id) => items[id].name.some(isWithin))
+    expect([...(await store.query(where('name', bounds)))]).toEqual(expected)
+  }
+  expect(await store.count(where('nam', { gte: '' }))).toBe(0)
+  const many = Array.from({ length: 257 }, (_, i) => where('name', { gt: `${i}` }))
+  await expect(store.count(or(many))).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
+  await store.close()
+})

@@ -74,6 +74,7 @@ describe('limits', () => {
     const double = (query) => xor(and(query, 'a'), and(query, 'b'))
     for (const make of [
       () => parseQuery('('.repeat(1e6)),
+      () => parseQuery('ATLEAST(1,'.repeat(1e6)),
       () => parseQuery('NOT '.repeat(1e6)),
       () => parseQuery('a OR '.repeat(100_001)),
       () => parseQuery(' '.repeat(2 ** 24 + 1)),

@@ -95,6 +95,10 @@ export class Atoms {
     if (atom.kind === 'set') return this.leaf(sourceOfSet(atom.set ?? BlockSet.EMPTY))
     if (atom.kind === 'range') return atom.span ? new RangeNode(atom.span) : new Union([])
     if (atom.kind === 'where') return yield* this.openComparison(atom.field, atom.interval)
+    if (atom.kind === 'text') {
+      const source = yield* wait(catalog.whereText?.(atom.field, atom.bounds, pace))
+      return this.leaf(source ?? sourceOfSet(BlockSet.EMPTY), { type: 'where', field: atom.field })
+    }
     if (catalog.all) return this.leaf(yield* wait(catalog.all(pace)), { type: 'all' })
     return (yield* wait(this.listPrefixes(['']))).get('') as PlanNode
   }

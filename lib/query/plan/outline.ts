@@ -13,6 +13,8 @@ import { type Expression, Query, type Term } from '../expression.js'
 export const STEPS_PER_LOOK = 256
 /** Each has a list of its field's segments, so their memory needs a limit of its own. */
 const MAX_COMPARISONS = 10_000
+/** Each is worked out whole before the query starts, and held until it ends. */
+const MAX_TEXT_COMPARISONS = 256
 /** Searching this many atoms is quicker than making a map of them. */
 const FEW_ATOMS = 12
 
@@ -21,6 +23,7 @@ export type Atom =
   | string
   | { readonly kind: 'prefix'; readonly prefix: string }
   | { readonly kind: 'where'; readonly field: string; readonly interval: Interval }
+  | Extract<Term, { kind: 'text' }>
   | { readonly kind: 'all' }
   | { readonly kind: 'range'; readonly span: Span | undefined }
   | { readonly kind: 'set'; readonly set: BlockSet | undefined }
@@ -35,6 +38,7 @@ export class Outline {
   /** Whether an atom occurs twice. If none does, no subexpression can. */
   hasRepeats = false
   private comparisons = 0
+  private textComparisons = 0
   private tagIndexes: Map<unknown, number> | undefined
   private otherIndexes: Map<unknown, number> | undefined
 
@@ -93,8 +97,12 @@ export class Outline {
     this.otherIndexes ??= new Map()
     const known = this.atoms.length
     this.addAtom(atom, keyOf(atom), this.otherIndexes)
-    const isNewComparison = atom.kind === 'where' && this.atoms.length > known
-    if (isNewComparison && ++this.comparisons > MAX_COMPARISONS) {
+    if (this.atoms.length === known) return
+    if (atom.kind === 'text' && ++this.textComparisons > MAX_TEXT_COMPARISONS) {
+      const limit = `A query compares text with at most ${MAX_TEXT_COMPARISONS} different bounds`
+      throw new IdSetError('LIMIT_EXCEEDED', limit)
+    }
+    if (atom.kind === 'where' && ++this.comparisons > MAX_COMPARISONS) {
       const limit = `A query compares numbers with at most ${MAX_COMPARISONS} different intervals`
       throw new IdSetError('LIMIT_EXCEEDED', limit)
     }
