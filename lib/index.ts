@@ -37,13 +37,17 @@ export { Cursor, type CursorOptions } from './set/cursor.js'
 export { BigIdSet, IdSet } from './set/id-set.js'
 export type { RoaringOptions } from './set/roaring/format.js'
 export type { EncodeOptions } from './set/sorted-set.js'
+export type { FieldInfo, FieldKind, ItemsOptions, StoredItem } from './store/fields/types.js'
 export { salvage } from './store/maintenance/salvage.js'
 export { openStore, type StoreLocation } from './store/open.js'
 export type { StoreOptions } from './store/options.js'
 export type { Reader, Snapshot } from './store/reader.js'
 export type {
+  FacetRequest,
   FacetValue,
+  FieldFilter,
   FilterValue,
+  FilterValues,
   NumberStats,
   SearchRequest,
   SearchResult,
@@ -58,6 +62,7 @@ export type {
   FacetOptions,
   FieldValue,
   Item,
+  ItemLike,
   ItemOperation,
   LevelDatabase,
   LoadOptions,

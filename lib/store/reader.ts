@@ -12,6 +12,7 @@ import { checkPrefix, checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
 import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { closedError } from './failures.js'
+import type { StoredItem } from './fields/types.js'
 import type { Point } from './indexes/head-change.js'
 import { gatherStats } from './indexes/totals.js'
 import { isKey, listKeyedIds, NO_ID, packKeys, pointOfKeyed, toCallers } from './keys/ids.js'
@@ -39,6 +40,9 @@ export type SetOf<Id> = Id extends bigint ? BigIdSet : IdSet
 
 /** A store that takes keys always gives those of a search's page. */
 type KeysOfPage<Key> = [Key] extends [never] ? unknown : { keys: (string | undefined)[] }
+
+/** A request that names its `fields` always gives the items of its page. */
+type ItemsOfPage<Shown> = string extends Shown ? unknown : { items: (StoredItem | undefined)[] }
 
 /**
  * What stores and snapshots share: the calls that read. Each call sees one state of all tags and
@@ -291,7 +295,13 @@ export abstract class Reader<
    * result.facets.colour[1] // → { value: 'blue', count: 1, selected: false }
    * ```
    */
-  search(request?: SearchRequest): Promise<SearchResult<Id> & KeysOfPage<Key>> {
+  search<
+    Counted extends string = string,
+    Summed extends string = string,
+    Shown extends string = string,
+  >(
+    request?: SearchRequest<Counted, Summed, Shown>,
+  ): Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>> {
     let checked: CheckedRequest | undefined
     return this.readWidely((view) => {
       // A read that another process overtakes is done again, and by then the request may have changed.
@@ -303,7 +313,7 @@ export abstract class Reader<
         result.keys = await findKeys(view, listKeyedIds(this.domain, result.ids), new Pace(signal))
         return result
       })
-    }) as Promise<SearchResult<Id> & KeysOfPage<Key>>
+    }) as Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>>
   }
 
   /**

@@ -14,7 +14,7 @@ import type { StoreState } from './state.js'
 import type {
   BatchOperation,
   CheckReport,
-  Item,
+  ItemLike,
   ItemOperation,
   LoadOptions,
   LoadResult,
@@ -176,8 +176,8 @@ export class Store<
    * await store.tagsOf(7) // → [ 'colour:red', 'new' ]
    * ```
    */
-  batch(
-    operations: Iterable<BatchOperation<Id> | ItemOperation<Id | Key>>,
+  batch<Shape extends object = never>(
+    operations: Iterable<BatchOperation<Id> | ItemOperation<Id | Key, Shape>>,
     options?: WriteOptions,
   ): Promise<void> {
     return this.write(options, (steps) => steps.batch(operations))
@@ -244,7 +244,11 @@ export class Store<
    * await store.tagsOf(17) // → [ 'colour:red', 'size:m', 'size:s' ]
    * ```
    */
-  async put(id: Id | Key, item: Item, options?: WriteOptions): Promise<Id> {
+  async put<Shape extends object = never>(
+    id: Id | Key,
+    item: ItemLike<Shape>,
+    options?: WriteOptions,
+  ): Promise<Id> {
     return (await this.writeItems(options, (steps) => steps.item(id, item, 'all')))[0]
   }
 
@@ -258,7 +262,11 @@ export class Store<
    * await store.tagsOf(17) // → [ 'colour:blue', 'size:m' ]
    * ```
    */
-  async update(id: Id | Key, item: Item, options?: WriteOptions): Promise<Id> {
+  async update<Shape extends object = never>(
+    id: Id | Key,
+    item: ItemLike<Shape>,
+    options?: WriteOptions,
+  ): Promise<Id> {
     return (await this.writeItems(options, (steps) => steps.item(id, item, 'named')))[0]
   }
 
@@ -319,10 +327,10 @@ export class Store<
    * await store.putAll(entries) // → { items: 2 }
    * ```
    */
-  putAll(
+  putAll<Shape extends object = never>(
     entries:
-      | Iterable<readonly [id: Id | Key, item: Item]>
-      | AsyncIterable<readonly [id: Id | Key, item: Item]>,
+      | Iterable<readonly [id: Id | Key, item: ItemLike<Shape>]>
+      | AsyncIterable<readonly [id: Id | Key, item: ItemLike<Shape>]>,
     options?: PutAllOptions,
   ): Promise<PutAllResult> {
     holdStreamErrors(entries)

@@ -38,8 +38,8 @@ export type BatchOperation<Id> =
   | { type: 'delete'; tag: string }
 
 /** A change to one item, within a `batch`. It does what the store's call of that name does. */
-export type ItemOperation<Id> =
-  { type: 'put' | 'update'; id: Id; item: Item } | { type: 'drop'; id: Id }
+export type ItemOperation<Id, Shape = never> =
+  { type: 'put' | 'update'; id: Id; item: ItemLike<Shape> } | { type: 'drop'; id: Id }
 
 /**
  * A string, or each of an array of them, is stored as the tag `field:value`, and `true` as the tag
@@ -52,6 +52,12 @@ export type FieldValue = string | readonly string[] | boolean | number | Date | 
 export interface Item {
   readonly [field: string]: FieldValue
 }
+
+/**
+ * What the calls that write take for an item: an `Item`, or any other type whose members are all
+ * values of fields. An interface is such a type, although it is no `Item`.
+ */
+export type ItemLike<Shape> = Item | (Shape & { readonly [Field in keyof Shape]: FieldValue })
 
 /** A tag with one ID, or with many. */
 export type Pair<Id> = readonly [tag: string, ids: Id | Iterable<Id>]

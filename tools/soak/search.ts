@@ -1,5 +1,5 @@
 // Random search requests, and their answers worked out the long way.
-import type { Bounds, FacetValue, SearchRequest } from 'level-idset'
+import type { Bounds, FacetValue, Sort } from 'level-idset'
 import { type Read, show } from './calls.js'
 import { type Condition, Trees } from './expressions.js'
 import { NUMBER_FIELDS, randomBounds, slotsWithin } from './items.js'
@@ -84,7 +84,7 @@ function comparable(
   return { count, min: Number(min) + 0, max: Number(max) + 0, sum: field === 'colour' ? sum : 0 }
 }
 
-function sorted(model: Model, matches: Set<number>, sort: SearchRequest['sort']): number[] {
+function sorted(model: Model, matches: Set<number>, sort: Sort): number[] {
   const slots = ascending(matches)
   if (!sort?.by) return sort?.descending ? slots.reverse() : slots
   const numbers = model.numbersIn(sort.by)

@@ -6,7 +6,7 @@ import { checkLimit } from '../../query/engine.js'
 import { and, type Expression } from '../../query/expression.js'
 import { checkField, checkTag } from '../../query/tag.js'
 import { decodePosition, type Order, type Position } from './position.js'
-import type { SearchRequest } from './types.js'
+import type { SearchRequest, Sort } from './types.js'
 
 /** The most fields that a request may filter, count or sum up, and values that it may filter by. */
 const MOST_FIELDS = 1024
@@ -46,13 +46,13 @@ export function checkRequest(request: SearchRequest | undefined): CheckedRequest
   if (given.sort !== undefined && kindOf(given.sort) !== 'Object') {
     throw invalidArgument('sort', "an object such as { by: 'price' }", given.sort)
   }
-  const sort = checkOptions(given.sort, 'by', 'descending')
+  const sort = checkOptions(given.sort as Sort, 'by', 'descending')
   const by = sort.by === undefined ? undefined : checkField(sort.by)
   const order = { by, descending: checkFlag('descending', sort.descending) }
   return {
     query: given.query === undefined ? undefined : and(given.query),
     filters: checkFilters(given.filters),
-    facets: checkFields('facets', given.facets),
+    facets: checkFields('facets', given.facets as string[]),
     facetLimit: checkCount('facetLimit', given.facetLimit ?? 10),
     stats: checkFields('stats', given.stats),
     order,

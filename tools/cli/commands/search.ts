@@ -1,4 +1,4 @@
-import type { SearchRequest, SearchResult } from '../../../lib/index.js'
+import type { SearchRequest, SearchResult, Sort } from '../../../lib/index.js'
 import { describe } from '../../../lib/internal.js'
 import {
   hasNumbers,
@@ -62,7 +62,7 @@ export function run(where: string, text: string | undefined, options: Options): 
 }
 
 /** "id" is the ID itself, unless the store has numbers in a field of that name. */
-async function sortOf(store: WideStore, flag: string | undefined): Promise<SearchRequest['sort']> {
+async function sortOf(store: WideStore, flag: string | undefined): Promise<Sort | undefined> {
   if (flag === undefined) return undefined
   const field = flag.replace(/^[-+]/, '')
   const isById = field === '' || (/^id$/i.test(field) && !(await hasNumbers(store, field)))
@@ -82,7 +82,12 @@ async function numbersIn(store: WideStore, field: string | undefined, ids: reado
 
 async function hintAtFields(
   store: WideStore,
-  { filters = {}, facets = [], stats = [], sort }: SearchRequest,
+  {
+    filters = {},
+    facets = [],
+    stats = [],
+    sort,
+  }: SearchRequest & { facets?: readonly string[]; sort?: Sort },
 ) {
   for (const [field, filter] of Object.entries(filters)) {
     for (const value of [filter].flat()) {

@@ -1,12 +1,12 @@
 // A search's result for a person to read: the total, the page, the facets and the stats.
-import type { FacetValue, SearchRequest, SearchResult } from '../../../lib/index.js'
+import type { FacetValue, SearchRequest, SearchResult, Sort } from '../../../lib/index.js'
 import { showTag } from '../output/escape.js'
 import { indent, table } from '../output/table.js'
 import { grouped } from '../output/units.js'
 import { looksLikeDates, showDates, showDay } from './dates.js'
 
 interface Context {
-  readonly request: SearchRequest
+  readonly request: SearchRequest & { sort?: Sort }
   /** For each ID, its number in the field that it was sorted by. */
   readonly sortValues: readonly (number | undefined)[]
   /** The terminal's width. Without a terminal there are no bars. */
