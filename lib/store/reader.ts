@@ -27,7 +27,7 @@ import { View } from './reading/view.js'
 import { KeyList } from './records/key-list.js'
 import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
-import { NUMBERS_PREFIX } from './records/tag-bytes.js'
+import { compareTags, NUMBERS_PREFIX } from './records/tag-bytes.js'
 import { countTags } from './search/facets.js'
 import { type CheckedRequest, checkRequest } from './search/request.js'
 import { search } from './search/search.js'
@@ -88,10 +88,14 @@ export abstract class Reader<
    * await store.has('red', 4) // → false
    * ```
    */
-  has(tag: string, id: Id): Promise<boolean> {
+  has(tag: string, id: Id | Key): Promise<boolean> {
     return this.read((view) => {
-      const [window, low] = this.pointOf(id)
-      return whenReady(view.head(checkTag(tag)), (head) => view.has(head, window, low))
+      const ask = (point: Point | undefined) =>
+        whenReady(
+          view.head(checkTag(tag)),
+          (head) => point !== undefined && view.has(head, point[0], point[1]),
+        )
+      return whenReady(this.findItem(view, id), ask)
     })
   }
 
@@ -106,6 +110,7 @@ export abstract class Reader<
 
   /**
    * The tags that hold IDs, in the order of their UTF-8 bytes, as of the first one asked for.
+   * For a page of them, give `limit`, and the last tag of the page before as `after`.
    *
    * @example
    * ```js
@@ -115,11 +120,20 @@ export abstract class Reader<
    * found // → [ { tag: 'size:m', size: 1 } ]
    * ```
    */
-  tags(options?: { prefix?: string } & Abortable): AsyncIterable<TagSize> {
+  tags(
+    options?: { prefix?: string; after?: string; limit?: number } & Abortable,
+  ): AsyncIterable<TagSize> {
     return this.stream(async function* (view) {
-      const { prefix = '', signal } = checkOptions(options, 'prefix', 'signal')
-      for await (const heads of listTags(view, checkPrefix(prefix), signal)) {
-        for (const { tag, size } of heads) yield { tag, size }
+      const given = checkOptions(options, 'prefix', 'after', 'limit', 'signal')
+      const [prefix, after] = [given.prefix, given.after].map((text = '') => checkPrefix(text))
+      let left = engine.checkLimit(given.limit)
+      if (left === 0) return
+      for await (const heads of listTags(view, prefix, given.signal)) {
+        for (const { tag, size } of heads) {
+          if (after !== '' && compareTags(tag, after) <= 0) continue
+          yield { tag, size }
+          if (--left === 0) return
+        }
       }
     })
   }
@@ -381,9 +395,9 @@ export abstract class Reader<
   }
 
   /** Undefined for a key that is unknown. */
-  private findItem(view: View, id: Id | Key, pace: Pace): Eventually<Point | undefined> {
+  private findItem(view: View, id: Id | Key, pace?: Pace): Eventually<Point | undefined> {
     if (!isKey(id, this.state.takesKeys)) return this.pointOf(id as Id)
-    const found = findIds(view, KeyList.of([id]), pace)
+    const found = findIds(view, KeyList.of([id]), pace ?? new Pace())
     return found.then(([own]) => (own === NO_ID ? undefined : pointOfKeyed(own)))
   }
 

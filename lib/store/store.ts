@@ -49,6 +49,9 @@ const areLevelOperations = (value: unknown) =>
  *
  * Besides the errors of a `Reader`, a write rejects with `READ_ONLY` if the store was opened so. One
  * that rejects, or is aborted, has changed nothing.
+ *
+ * With `keys: true`, a call that takes IDs takes keys too. One that stores something for a new key
+ * gives it the next ID, and one that removes something passes it over.
  */
 export class Store<
   Id extends number | bigint = number,
@@ -80,7 +83,7 @@ export class Store<
    * await store.count('red') // → 1
    * ```
    */
-  set(tag: string, ids: Iterable<Id>, options?: WriteOptions): Promise<void> {
+  set(tag: string, ids: Iterable<Id | Key>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.operation({ type: 'set', tag, ids }))
   }
 
@@ -93,7 +96,7 @@ export class Store<
    * await store.has('red', 17) // → true
    * ```
    */
-  add(tag: string, ids: Iterable<Id>, options?: WriteOptions): Promise<void> {
+  add(tag: string, ids: Iterable<Id | Key>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.change(tag, true, ids))
   }
 
@@ -107,7 +110,7 @@ export class Store<
    * await store.count('red') // → 2
    * ```
    */
-  remove(tag: string, ids: Iterable<Id>, options?: WriteOptions): Promise<void> {
+  remove(tag: string, ids: Iterable<Id | Key>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.change(tag, false, ids))
   }
 
@@ -177,15 +180,14 @@ export class Store<
    * ```
    */
   batch<Shape extends object = never>(
-    operations: Iterable<BatchOperation<Id> | ItemOperation<Id | Key, Shape>>,
+    operations: Iterable<BatchOperation<Id | Key> | ItemOperation<Id | Key, Shape>>,
     options?: WriteOptions,
   ): Promise<void> {
     return this.write(options, (steps) => steps.batch(operations))
   }
 
   /**
-   * Adds one ID to each of the tags, and leaves it in those that it had. For a key, get its ID from
-   * `assignIds`.
+   * Adds one ID to each of the tags, and leaves it in those that it had.
    *
    * @example
    * ```js
@@ -193,7 +195,7 @@ export class Store<
    * await store.tagsOf(17) // → [ 'red', 'sold' ]
    * ```
    */
-  tag(id: Id, tags: Iterable<string>, options?: WriteOptions): Promise<void> {
+  tag(id: Id | Key, tags: Iterable<string>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.tagging(id, true, tags))
   }
 
@@ -207,7 +209,7 @@ export class Store<
    * await store.tagsOf(17) // → [ 'red' ]
    * ```
    */
-  untag(id: Id, tags: Iterable<string>, options?: WriteOptions): Promise<void> {
+  untag(id: Id | Key, tags: Iterable<string>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.tagging(id, false, tags))
   }
 
@@ -222,12 +224,14 @@ export class Store<
    * await store.tagsOf(17) // → [ 'colour:red' ]
    * ```
    */
-  removeIds(ids: Iterable<Id>, options?: { prefix?: string } & WriteOptions): Promise<void> {
+  removeIds(ids: Iterable<Id | Key>, options?: { prefix?: string } & WriteOptions): Promise<void> {
     const prepare = (steps: StepList<Id>) => {
       const prefix = options?.prefix === undefined ? undefined : checkPrefix(options.prefix)
-      const removed = this.domain.collect(ids)
-      if (removed.size > 0) this.state.backend.checkMultiTagWrite?.()
-      return steps.push({ type: 'clear', ids: removed, prefix })
+      steps.withIds(ids, false, (own) =>
+        own.size > 0 ? [{ type: 'clear', ids: own, prefix }] : [],
+      )
+      if (steps.steps.length > 0) this.state.backend.checkMultiTagWrite?.()
+      return steps
     }
     return this.write(options, prepare, 'prefix')
   }
@@ -292,7 +296,7 @@ export class Store<
   }
 
   /**
-   * The ID of each key, for `add`, `tag` and `load`. Keys that are new get the next IDs, in the order
+   * The ID of each key. Keys that are new get the next IDs, in the order
    * given; an ID that is or was in use is never given out. Refused as `INVALID_ARGUMENT` unless the
    * store was opened with `keys: true`.
    *
@@ -305,7 +309,7 @@ export class Store<
    */
   assignIds(keys: Iterable<string>, options?: WriteOptions): Promise<Id[]> {
     return this.writeItems(options, (steps) => {
-      if (this.state.takesKeys) return steps.assigningAll(keys, options?.signal)
+      if (this.state.takesKeys) return steps.assigningAll(keys)
       throw new IdSetError('INVALID_ARGUMENT', 'assignIds needs a store opened with keys: true')
     })
   }
@@ -378,7 +382,7 @@ export class Store<
    * ```
    */
   load(
-    pairs: Iterable<Pair<Id>> | AsyncIterable<Pair<Id>>,
+    pairs: Iterable<Pair<Id | Key>> | AsyncIterable<Pair<Id | Key>>,
     options?: LoadOptions,
   ): Promise<LoadResult> {
     holdStreamErrors(pairs)
@@ -548,7 +552,7 @@ export class Store<
     try {
       this.checkWritable()
       const checked = this.checkWriteOptions(options, extraOption)
-      const { steps } = prepare(new StepList(this.domain, this.state.takesKeys))
+      const { steps } = prepare(new StepList(this.domain, this.state.takesKeys, checked?.signal))
       const { backend } = this.state
       if (backend.checkMultiTagWrite && spansTags(steps)) backend.checkMultiTagWrite()
       return this.writer.write(steps, checked)

@@ -44,9 +44,11 @@ export type ItemOperation<Id, Shape = never> =
 /**
  * A string, or each of an array of them, is stored as the tag `field:value`, and `true` as the tag
  * `field`. A finite number, or a `Date` as its milliseconds, is the ID's number in the field,
- * exactly. `false`, `null`, `undefined` and `[]` are stored as nothing.
+ * exactly. `false`, `null`, `undefined` and `[]` are stored as nothing, and an array's `null`
+ * and `undefined` are skipped.
  */
-export type FieldValue = string | readonly string[] | boolean | number | Date | null | undefined
+export type FieldValue =
+  string | readonly (string | null | undefined)[] | boolean | number | Date | null | undefined
 
 /** What one ID has. A field is any name without a colon. */
 export interface Item {

@@ -3,6 +3,8 @@ import { WINDOW_IDS } from '../../blocks/block.js'
 import { describe, IdSetError } from '../../errors.js'
 import { invalidArgument } from '../../options.js'
 import type { Pace } from '../../pace.js'
+import type { BlockSet } from '../../set/block-set.js'
+import { gather } from '../../set/gatherer.js'
 import { type IdKind, NUMBER_IDS } from '../../set/id-kind.js'
 import { isList } from '../options.js'
 import { checkKey, type KeyList, KeyListBuilder } from '../records/key-list.js'
@@ -36,6 +38,12 @@ export const pointOfKeyed = (id: number): readonly [window: number, low: number]
   NUMBER_IDS.windowOf(id),
   NUMBER_IDS.lowOf(id),
 ]
+
+/** The set of the IDs that were found for some keys. */
+export function setOfKeyed(found: Float64Array): BlockSet {
+  const known = found.filter((id) => id !== NO_ID)
+  return gather(NUMBER_IDS, known, false)
+}
 
 export const toCallers = <Id>(kind: IdKind<Id>, id: number) =>
   kind.join(NUMBER_IDS.windowOf(id), NUMBER_IDS.lowOf(id))

@@ -3,17 +3,21 @@
 import { invalidArgument } from '../../options.js'
 import { Pace } from '../../pace.js'
 import { checkTag } from '../../query/tag.js'
+import { unite } from '../../set/algebra.js'
+import type { BlockSet } from '../../set/block-set.js'
 import type { Domain } from '../../set/domain.js'
+import { SortedSet } from '../../set/sorted-set.js'
 import type { Point } from '../indexes/head-change.js'
-import { isKey, NO_ID, packKeys, pointOfKeyed, toCallers } from '../keys/ids.js'
+import { isKey, NO_ID, packKeys, pointOfKeyed, setOfKeyed, toCallers } from '../keys/ids.js'
 import { isList } from '../options.js'
 import { KeyList } from '../records/key-list.js'
 import type { BatchOperation, Item, ItemOperation } from '../types.js'
 import { contentsOf } from './item.js'
+import { highestIn } from './keys.js'
 import { FEW_IDS } from './limits.js'
 import { ADDED, type Edits, isHeadStep, type KeyStep, REMOVED, type Step } from './steps.js'
 
-type Operation<Id> = BatchOperation<Id> | ItemOperation<Id | string>
+type Operation<Id> = BatchOperation<Id | string> | ItemOperation<Id | string>
 
 const TYPES = '"set", "add", "remove", "delete", "put", "update" or "drop"'
 
@@ -25,6 +29,16 @@ export function spansTags([first, ...rest]: readonly Step[]): boolean {
 function idOf<Id>({ type, id }: ItemOperation<Id>): Id {
   if (id !== undefined) return id
   throw invalidArgument(`The id of a "${type}" operation`, 'an ID or a key', id)
+}
+
+const isString = (value: unknown) => typeof value === 'string'
+
+/** Yields the IDs among IDs and keys, and appends the keys to `keys`. */
+function* withoutKeys<Id>(given: Iterable<Id | string>, keys: string[]): Iterable<Id> {
+  for (const each of given) {
+    if (typeof each === 'string') keys.push(each)
+    else yield each
+  }
 }
 
 const dropping = (point: Point): Step => ({
@@ -44,6 +58,7 @@ export class StepList<Id> {
   constructor(
     private readonly domain: Domain<Id, unknown>,
     private readonly takesKeys: boolean,
+    private readonly signal?: AbortSignal,
   ) {}
 
   push(step: Step): this {
@@ -51,10 +66,11 @@ export class StepList<Id> {
     return this
   }
 
-  change(tag: string, adds: boolean, ids: Iterable<Id>): this {
+  change(tag: string, adds: boolean, ids: Iterable<Id | string>): this {
     const { domain } = this
-    if (!Array.isArray(ids) || ids.length > FEW_IDS) {
-      return this.push({ type: 'many', tag: checkTag(tag), adds, ids: domain.collect(ids) })
+    if (!Array.isArray(ids) || ids.length > FEW_IDS || ids.some(isString)) {
+      checkTag(tag)
+      return this.withIds(ids, adds, (all) => [{ type: 'many', tag, adds, ids: all }])
     }
     const edits = this.editsOf(tag)
     for (let i = 0; i < ids.length; i++) {
@@ -64,11 +80,44 @@ export class StepList<Id> {
     return this
   }
 
-  tagging(id: Id, adds: boolean, tags: Iterable<string>): this {
-    const ids = [this.domain.check(id)]
+  tagging(id: Id | string, adds: boolean, tags: Iterable<string>): this {
+    const ids = [isKey(id, this.takesKeys) ? id : this.domain.check(id)]
     if (!isList(tags)) throw invalidArgument('The tags', 'a list, such as ["red"]', tags)
-    for (const tag of tags) this.change(tag, adds, ids)
-    return this
+    if (!isString(id)) {
+      for (const tag of tags) this.change(tag, adds, ids)
+      return this
+    }
+    const names = Array.from(tags, checkTag)
+    if (names.length === 0) return this
+    return this.withIds(ids, adds, (own) =>
+      names.map((tag) => ({ type: 'many', tag, adds, ids: own })),
+    )
+  }
+
+  /**
+   * Appends the steps for some IDs, among which may be keys. A key that is unknown gets the next ID
+   * if `assigns`, and is otherwise passed over.
+   */
+  withIds(
+    given: Iterable<Id | string>,
+    assigns: boolean,
+    stepsFor: (ids: BlockSet) => Step[],
+  ): this {
+    const keys: string[] = []
+    const ids = this.domain.collect(
+      this.mayHoldKeys(given) ? withoutKeys(given, keys) : (given as Iterable<Id>),
+    )
+    if (keys.length === 0) {
+      for (const step of stepsFor(ids)) this.push(step)
+      return this
+    }
+    const follow = (found: Float64Array) => stepsFor(unite(ids, setOfKeyed(found)))
+    const step = { type: 'keys', keys: this.packed(keys), follow } as const
+    return this.push(
+      assigns
+        ? { ...step, action: 'assign', highest: highestIn(ids) }
+        : { ...step, action: 'find' },
+    )
   }
 
   /** Gives the ID the item's contents in place of all that it has, or of only the item's fields. */
@@ -108,11 +157,8 @@ export class StepList<Id> {
   }
 
   /** As `assigning`, for any number of keys. They are checked and packed while the call waits. */
-  assigningAll(keys: Iterable<string>, signal: AbortSignal | undefined): this {
-    const packed = packKeys(keys, new Pace(signal))
-    // A call that is aborted in the queue never asks for them.
-    packed.catch(() => {})
-    return this.assigning(packed)
+  assigningAll(keys: Iterable<string>): this {
+    return this.assigning(this.packed(keys))
   }
 
   batch(operations: Iterable<Operation<Id>>): this {
@@ -128,7 +174,7 @@ export class StepList<Id> {
         return this.change(operation.tag, operation.type === 'add', operation.ids)
       case 'set': {
         const tag = checkTag(operation.tag)
-        return this.push({ type: 'set', tag, ids: this.domain.collect(operation.ids) })
+        return this.withIds(operation.ids, true, (ids) => [{ type: 'set', tag, ids }])
       }
       case 'delete':
         return this.push({ type: 'delete', tag: checkTag(operation.tag) })
@@ -146,6 +192,21 @@ export class StepList<Id> {
         throw invalidArgument("An operation's type", TYPES, type)
       }
     }
+  }
+
+  private mayHoldKeys(given: unknown): boolean {
+    if (Array.isArray(given)) {
+      return isKey(given[0], this.takesKeys) || (this.takesKeys && given.some(isString))
+    }
+    const holdsOnlyIds = ArrayBuffer.isView(given) || given instanceof SortedSet
+    return this.takesKeys && isList(given) && !holdsOnlyIds
+  }
+
+  private packed(keys: Iterable<string>): Promise<KeyList> {
+    const packed = packKeys(keys, new Pace(this.signal))
+    // A call that is aborted in the queue never asks for them.
+    packed.catch(() => {})
+    return packed
   }
 
   private pointOf(id: unknown): Point {

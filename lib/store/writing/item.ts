@@ -42,11 +42,14 @@ function visitField(field: string, value: unknown, visitor: ItemVisitor): void {
   else if (value === true) visitor.flag(field)
   else if (value === false || value === null || value === undefined) checkField(field)
   else if (Array.isArray(value)) {
-    if (value.length === 0) checkField(field)
+    let isEmpty = true
     for (const each of value) {
+      if (each === null || each === undefined) continue
       if (typeof each !== 'string') throw invalidArgument('A value in an array', 'a string', each)
       visitor.string(field, each)
+      isEmpty = false
     }
+    if (isEmpty) visitField(field, null, visitor)
   } else if (kindOf(value) === 'Date') visitField(field, Number(value), visitor)
   else throw invalidArgument('The value', VALUES, value)
 }

@@ -50,7 +50,8 @@ export function keyWriterOf(tx: Transaction): KeyWriter {
   return tx.keyWriter as KeyWriter
 }
 
-function highestIn(ids: BlockSet): number {
+/** The highest of the IDs that could have a key, or `NO_ID`. */
+export function highestIn(ids: BlockSet): number {
   const below = ids.lastWindow < KEYED_WINDOWS ? ids.size : ids.countBelow(KEYED_WINDOWS, 0)
   return below === 0 ? NO_ID : ids.idAt(below - 1, keyedIdAt)
 }

@@ -48,7 +48,7 @@ export function itemSuite(venue: Venue) {
     expect(await store.facets(all())).toEqual([{ tag: 'colour:red', count: 1 }])
   })
 
-  it.each([Number.NaN, Infinity, new Date(Number.NaN), 1n, {}, [1], ['a', null], Symbol('s')])(
+  it.each([Number.NaN, Infinity, new Date(Number.NaN), 1n, {}, [1], ['a', false], Symbol('s')])(
     'refuses the value %o, naming the ID and the field, and writes nothing',
     async (value) => {
       const store = await fresh()

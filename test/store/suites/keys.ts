@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { expect, it } from 'vitest'
-import { all } from '../../../lib/index.js'
+import { all, IdSet } from '../../../lib/index.js'
 import { collect, expectSound, failureOf, openerOf, type Venue } from './venue.js'
 
 /** The same UUID for the same number. */
@@ -45,6 +45,62 @@ export function keySuite(venue: Venue) {
     })
     expect(await store.stats()).toMatchObject({ formatVersion: 2, keys: 3, tags: 2, ids: 2 })
     expect((await collect(store.tags())).length).toBe(2)
+  })
+
+  it('takes keys, alone or among IDs, in every tag call', async () => {
+    const store = await fresh()
+    const idsIn = async (tag) => (await store.get(tag)).toArray()
+    await store.add('red', ['hat', 0, 'coat', 'hat'])
+    await store.set('old', new Set(['sock', 5, 'hat']))
+    await store.tag('cap', ['red', 'new'])
+    await store.remove('red', ['coat', 0, 'unknown'].values())
+    await store.untag('cap', ['new'])
+    await store.untag('unknown', ['red'])
+    await store.batch([{ type: 'add', tag: 'new', ids: ['sock', 'belt'] }])
+    const keys = ['hat', 'coat', 'sock', 'cap', 'belt', 'unknown']
+    expect(await store.idsOf(keys)).toEqual([1, 2, 6, 7, 8, undefined])
+    expect(await Promise.all(['red', 'old', 'new'].map(idsIn))).toEqual([
+      [1, 7],
+      [1, 5, 6],
+      [6, 8],
+    ])
+    const held = await Promise.all(keys.map((key) => store.has('red', key)))
+    expect(held).toEqual([true, false, false, true, false, false])
+    if (venue.atomic) {
+      await store.removeIds(['sock', 5, 'unknown'])
+      expect(await Promise.all(['old', 'new'].map(idsIn))).toEqual([[1], [8]])
+    }
+    for (const call of ['add', 'remove', 'set']) {
+      expect(await failureOf(store[call]('red', 'hat'))).toBe('INVALID_ID')
+      expect(await failureOf(store[call]('red', ['fine', '']))).toBe('INVALID_ID')
+    }
+    expect([await idsIn('red'), await store.idsOf(['fine'])]).toEqual([[1, 7], [undefined]])
+    await expectSound(store)
+  })
+
+  it('loads keys, and gives them IDs only once all pairs are found valid', async () => {
+    const store = await fresh()
+    const pairs = [
+      ['a', 'hat'],
+      ['b', ['coat', 3, 'hat']],
+      ['a', IdSet.of(9)],
+      ['c', 2 ** 50],
+    ]
+    expect(await failureOf(store.load([...pairs, ['a', '']]))).toBe('INVALID_ID')
+    expect(await store.idsOf(['hat'])).toEqual([undefined])
+    expect(await store.load(pairs)).toEqual({ pairs: 6, tags: 3 })
+    expect(await store.idsOf(['hat', 'coat'])).toEqual([10, 11])
+    expect([[...(await store.get('a'))], [...(await store.get('b'))]]).toEqual([
+      [9, 10],
+      [3, 10, 11],
+    ])
+    // Long keys fill several batches.
+    const long = upTo(5000).map((n) => `${n}`.padEnd(1000, 'x'))
+    await store.load(long.map((key, n) => [`t${n % 7}`, key]))
+    expectSameList(
+      await store.keysOf(await store.get('t3')),
+      long.filter((_, n) => n % 7 === 3),
+    )
   })
 
   it('keeps every key exactly', async () => {
@@ -162,6 +218,8 @@ export function keySuite(venue: Venue) {
       await expect(store[call]('hat', {})).rejects.toMatchObject(hint)
     }
     await expect(store.putAll([['hat', {}]])).rejects.toMatchObject(hint)
+    await expect(store.add('red', ['hat'])).rejects.toMatchObject(hint)
+    await expect(store.load([['red', 'hat']])).rejects.toMatchObject(hint)
     await expect(store.assignIds(['hat'])).rejects.toThrow('keys: true')
   })
 

@@ -3,7 +3,7 @@ import { and, not, or, parseQuery, prefix } from '../../../lib/index.js'
 import { expectSameIds } from '../../support/model.js'
 import { seeded } from '../../support/random.js'
 import { ascending, byUtf8, DIRECTORY_APART_IDS, scattered } from './model.js'
-import { collect, expectSound, openerOf, type Venue } from './venue.js'
+import { collect, expectSound, failureOf, openerOf, type Venue } from './venue.js'
 
 const AWKWARD_TAGS = [
   ...['a', 'a\0', 'a\0\0\0\0\0\0', 'a!b', 'a!', 'ab', '!', 'a*', 'a?', '[a]', '{a}', '{}', 'a\\'],
@@ -13,6 +13,28 @@ const AWKWARD_TAGS = [
 ]
 
 export function readingSuite(venue: Venue) {
+  it('lists tags a page at a time', async () => {
+    const store = await (await openerOf(venue))()
+    const names = ['a', 'b:', 'b:1', 'b:2', 'b:\uffff', 'b:😀', 'c']
+    await store.put(1, {
+      a: true,
+      b: ['', '1', null, '2', '\uffff', undefined, '😀'],
+      c: true,
+      n: 1,
+    })
+    const listed = async (options) => (await collect(store.tags(options))).map(({ tag }) => tag)
+    for (const [i, after] of names.entries()) {
+      expect(await listed({ after, limit: 2 })).toEqual(names.slice(i + 1, i + 3))
+      expect(await listed({ after, prefix: 'b:' })).toEqual(names.slice(i + 1, -1))
+    }
+    expect([await listed({ after: 'b:11', limit: 1 }), await listed({ limit: 0 })]).toEqual([
+      ['b:2'],
+      [],
+    ])
+    expect(await failureOf(listed({ limit: -1 }))).toBe('INVALID_ARGUMENT')
+    expect(await failureOf(listed({ after: 7 }))).toBe('INVALID_TAG')
+  })
+
   const fresh = async (options?) => (await openerOf(venue))(options)
 
   it('keeps tags that collide or nest apart, and lists them in UTF-8 order', async () => {

@@ -5,6 +5,7 @@ import type { LoadOptions, LoadResult } from '../../types.js'
 import { BulkWriter } from '../bulk.js'
 import type { Writer } from '../writer.js'
 import { Intake } from './intake.js'
+import { KeyedPairs } from './keyed-pairs.js'
 import { Merger } from './merge.js'
 import { Sorter } from './sorter.js'
 import { Spill } from './spill.js'
@@ -20,7 +21,7 @@ export async function load<Id>(
   const spill = new Spill()
   const pace = new Pace(signal)
   try {
-    const { runs, pairs } = await sortIntoRuns(source, domain, spill, pace, options)
+    const { runs, pairs } = await sortIntoRuns(writer, source, domain, spill, pace, options)
     const merger = new Merger(pace)
     const bulk = new BulkWriter(writer, signal, () => {
       const fraction = spill.bytes === 0 ? 1 : merger.bytesRead / spill.bytes
@@ -35,6 +36,7 @@ export async function load<Id>(
 }
 
 async function sortIntoRuns<Id>(
+  writer: Writer,
   source: unknown,
   domain: Domain<Id, unknown>,
   spill: Spill,
@@ -42,10 +44,12 @@ async function sortIntoRuns<Id>(
   { signal, onProgress }: LoadOptions,
 ) {
   const sorter = new Sorter(spill, pace)
+  const keyed = writer.state.takesKeys ? new KeyedPairs(spill, pace) : undefined
   const report = () => onProgress?.({ phase: 'reading', pairs: intake.pairs, fraction: 0 })
-  const intake: Intake<Id> = new Intake(sorter, domain, pace, signal, report)
+  const intake: Intake<Id> = new Intake(sorter, keyed, domain, pace, signal, report)
   await unlessAborted(intake.read(source), signal)
   report()
+  await keyed?.assign(writer, intake.highest, sorter)
   await sorter.flush()
   return { runs: sorter.runs, pairs: intake.pairs }
 }
