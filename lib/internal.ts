@@ -12,7 +12,7 @@ export { CODECS } from './codecs/table.js'
 export { describe } from './errors.js'
 export { Pace } from './pace.js'
 export { Query } from './query/expression.js'
-export { checkField, checkTag } from './query/tag.js'
+export { checkField, checkTag, MAX_TAG_BYTES } from './query/tag.js'
 // Telling the forms of Roaring apart, and from other files.
 export { bitsOfForm, endsFrozen, FROZEN_ADVICE, roaringForm } from './set/roaring/format.js'
 export { isDamage } from './store/failures.js'

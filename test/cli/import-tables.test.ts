@@ -307,7 +307,7 @@ describe('a table with several columns of IDs', () => {
 
   it('is otherwise refused, and no column that repeats is offered as the key', async () => {
     const reading = readFile(`${HEADER}1,7,9.5,paid\n1,8,3,paid\n`)
-    await expect(reading).rejects.toThrow('give --key-column for UUIDs')
+    await expect(reading).rejects.toThrow(/own ID; give --id-column customer_id or --row-numbers$/)
   })
 })
 

@@ -9,7 +9,7 @@ const INPUT =
 const LIST =
   '--ids --keys --key-column --format --id-column --delimiter --null --encoding --skip-invalid'
 const FLAGS = {
-  import: `${INPUT} --fields --numbers --key-column --row-numbers --decimal-mark --date-order --profile`,
+  import: `${INPUT} --items --fields --numbers --key-column --row-numbers --repeats --header --no-header --split --trim --no-trim --records --decimal-mark --date-order --profile`,
   query: '--count --limit --after --reverse --explain --ids --json',
   search: '--filter --facet --facet-limit --stats --sort --offset --after --limit --json',
   dump: '--hex --html --json',

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander'
+import type { Split } from './input/options.js'
 
 export function countArgument(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.')
@@ -34,6 +35,13 @@ export const repeated = (text: string, earlier: readonly string[] = []) => [...e
 /** For a flag that may be given several times, each time with names between commas. */
 export function namesArgument(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...text.split(',').map((name) => textArgument(name.trim()))]
+}
+
+/** For a flag that may be given several times, each time with COLUMN=SEPARATOR. */
+export function splitArgument(text: string, earlier: readonly Split[] = []): Split[] {
+  const [, column, separator] = /^([^=]+)=(.*)$/s.exec(text) ?? []
+  if (column) return [...earlier, { column, separator: separator === '\\t' ? '\t' : separator }]
+  throw new InvalidArgumentError("Give a column and its separator, such as 'authors=,'.")
 }
 
 export function textArgument(text: string): string {

@@ -8,10 +8,11 @@ import {
   namesArgument,
   repeated,
   sampleArgument,
+  splitArgument,
   textArgument,
 } from './arguments.js'
 import { USUAL_SAMPLE } from './compare/sample.js'
-import { DATE_ORDERS, DECIMAL_MARKS, INPUT_FORMATS } from './input/options.js'
+import { DATE_ORDERS, DECIMAL_MARKS, INPUT_FORMATS, REPEAT_RULES } from './input/options.js'
 import { tell } from './output/output.js'
 
 /** Filled in by tools/build/command.mjs. */
@@ -102,10 +103,12 @@ withInputOptions(
       'idset import tags.db pairs.csv more.jsonl.gz lists/',
       'idset import tags.db sales.csv --tag-column colour --id-column sku',
       'idset import shop.db products.csv --fields colour,size --numbers price --key-column sku',
+      "idset import books.db books.parquet --items --split 'authors=,'",
       'seq 1 1000 | idset import tags.db --tag early',
     ],
   ),
 )
+  .option('--items', 'read rows as items, and guess what each column holds')
   .option('--fields <columns>', 'read rows as items, with these as fields of text', namesArgument)
   .option(
     '--numbers <columns>',
@@ -123,6 +126,13 @@ withInputOptions(
       'idColumn',
     ),
   )
+  .addOption(new Option('--repeats <rule>', 'for rows with one ID or key').choices(REPEAT_RULES))
+  .option('--header', 'the first row names the columns')
+  .option('--no-header', 'the first row is data')
+  .option('--split <column=text>', "split one column's cells into lists at this", splitArgument)
+  .option('--trim', 'drop the spaces around every value, even in quotes')
+  .option('--no-trim', 'keep the spaces around quoted values, even in lists')
+  .option('--records <path>', 'the array to read, of several in a JSON object', textArgument)
   .addOption(new Option('--decimal-mark <mark>', 'settles what 1,234 means').choices(DECIMAL_MARKS))
   .addOption(
     new Option('--date-order <order>', 'settles what 03/04/2024 means').choices(DATE_ORDERS),

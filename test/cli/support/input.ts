@@ -1,5 +1,5 @@
 import { vi } from 'vitest'
-import { readBatches } from '../../../tools/cli/input/inputs.js'
+import { readImport } from '../../../tools/cli/input/inputs.js'
 import { workspace } from './command.js'
 
 /**
@@ -15,7 +15,7 @@ export async function readFile(content: string | Uint8Array, options = {}) {
     tags[tag] = [...(tags[tag] ?? []), ...subjects]
   }
   try {
-    for await (const batch of readBatches([path], options)) {
+    for await (const batch of readImport([path], options)) {
       if (batch.kind === 'pairs') add(batch.tag, [...batch.ids].map(Number))
       if (batch.kind === 'keyed')
         for (const [at, tag] of batch.tags.entries()) add(tag, [batch.keys[at]])

@@ -2,7 +2,7 @@ import type { Profile } from '../../../lib/index.js'
 import { Failure } from '../failure.js'
 import { hasPrefix } from '../hints.js'
 import { Importer } from '../importer.js'
-import { readBatches } from '../input/inputs.js'
+import { readImport } from '../input/inputs.js'
 import type { InputOptions } from '../input/options.js'
 import { Tally } from '../input/reading.js'
 import { tell } from '../output/output.js'
@@ -15,7 +15,7 @@ type Options = InputOptions & StoreFlags & { readonly profile?: Profile }
 export async function run(where: string, paths: string[], options: Options): Promise<void> {
   const started = performance.now()
   const tally = new Tally()
-  const batches = readBatches(paths, options, tally)
+  const batches = readImport(paths, options, tally)
   const opening = { ...options, keys: options.keyColumn !== undefined }
   const tags = await withStore(where, 'create', opening, async (store) => {
     const wasEmpty = !(await hasPrefix(store, ''))

@@ -8,13 +8,13 @@ import {
   idsReader,
   isBareNumbers,
   listsReader,
-  noteScores,
   startsBitmapText,
   startsBracketedIds,
 } from './id-lists.js'
 import { jsonReader, looksLikeJson } from './json/reader.js'
 import { chosenColumns, type InputFormat } from './options.js'
 import type { Reader, Reading } from './reading.js'
+import { checkRedisReply } from './redis.js'
 import { findConsole } from './table/console.js'
 import { tableReader } from './table/reader.js'
 import { markedEncoding } from './text.js'
@@ -26,7 +26,7 @@ const FOREIGN: readonly (readonly [start: string, advice: string])[] = [
   ['\x28\xb5\x2f\xfd', 'compressed with Zstandard; pipe it in through zstd -dc'],
   ['\xfd7zXZ', 'compressed with xz; pipe it in through xz -dc'],
   ['BZh91AY', 'compressed with bzip2; pipe it in through bzip2 -dc'],
-  ['PAR1\x15', 'a Parquet file; export it as CSV'],
+  ['PARE\x15', 'an encrypted Parquet file; save it without encryption'],
   ['SQLite format 3\0', 'an SQLite database; export the table as CSV'],
   ...['--\n-- PostgreSQL', '-- MySQL dump', 'PRAGMA foreign_', 'INSERT INTO '].map(
     (start) => [start, 'an SQL dump; export the table as CSV'] as const,
@@ -34,6 +34,12 @@ const FOREIGN: readonly (readonly [start: string, advice: string])[] = [
   ...['<TR><T', '<table'].map((start) => [start, 'an HTML table; export it as CSV'] as const),
   ['\xff\xfe\0\0', 'UTF-32 text; save it as UTF-8'],
 ]
+
+/** Whether the file is Parquet. After the magic comes a page or, with no rows, the index. */
+export function isParquet(head: Buffer, { options }: Reading): boolean {
+  if (options.format !== undefined) return options.format === 'parquet'
+  return head.toString('latin1', 0, 4) === 'PAR1' && head.subarray(4, 64).some((byte) => byte < 9)
+}
 
 /** The binary format that the first bytes show, or undefined for text. */
 function detectBinary(head: Buffer, isWhole: boolean, reading: Reading): InputFormat | undefined {
@@ -94,12 +100,12 @@ const PYTHON_RECORDS = /^\s*(\[?\{'[^'\n]*': |\[\([^(),\n]+, [^\s)])/
 
 /** The reader for text whose first lines are `sample`. */
 export function textReader(sample: string, reading: Reading): Reader<string> {
-  const { format, delimiter, rowNumbers } = reading.options
+  const { format, delimiter, rowNumbers, items, header } = reading.options
   if (format === 'json' || format === 'jsonl') return jsonReader(sample, reading)
   if (format === 'csv') return tableReader(sample, reading)
   if (format === 'lists') return listsReader(reading)
   if (format === 'roaring') return bitmapTextReader(reading)
-  if (format === undefined) noteScores(sample, reading)
+  if (format === undefined) checkRedisReply(sample, reading)
   const isBracketed = startsBracketedIds(sample) && !findConsole(sample)
   if (format === 'ids') {
     if (isBracketed) return bracketedIdsReader(reading)
@@ -111,7 +117,8 @@ export function textReader(sample: string, reading: Reading): Reader<string> {
   if (PYTHON_RECORDS.test(sample)) {
     reading.refuse("this is in Python's own notation; print it with json.dumps", 1)
   }
-  if (chosenColumns(reading.options).length > 0 || delimiter !== undefined || rowNumbers) {
+  const isTable = delimiter !== undefined || rowNumbers || items || header
+  if (isTable || chosenColumns(reading.options).length > 0) {
     return tableReader(sample, reading)
   }
   if (isBracketed) return bracketedIdsReader(reading)

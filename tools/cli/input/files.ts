@@ -16,7 +16,7 @@ export interface InputFile {
 
 const STDIN: InputFile = { path: undefined, name: 'stdin', tag: undefined, size: undefined }
 const EXTENSION =
-  /(\.(txt|csv|tsv|ids|list|dat|json|jsonl|ndjson|docs|bin|roaring|idset))?(\.gz)?$/i
+  /(\.(txt|csv|tsv|ids|list|dat|json|jsonl|ndjson|parquet|docs|bin|roaring|idset))?(\.gz)?$/i
 const DOCS_COMPANION = /\.(freqs|sizes|terms|documents|urls|termlex|doclex)$/
 const CLUTTER = /^(\.|(thumbs\.db|desktop\.ini|__MACOSX)$)/i
 

@@ -207,32 +207,6 @@ function refuseColumns(lines: readonly NumberLine[], reading: Reading): void {
   reading.refuse(`${describe(wide.text)} ${cause}; ${fix}`, wide.line)
 }
 
-const ONE_A_LINE = /^\s*(?:\d+\) )?"?(-?\d[\d.e+-]*)"?\s*$/
-const QUOTED_IN_A_ROW = /^\[?"[\d.e+-]+"(,\s?"[\d.e+-]+")+\]?$/
-/** A sample of more values may have been cut off between a member and its score. */
-const SURELY_WHOLE = 500
-
-/**
- * Redis answers WITHSCORES with one flat list, in which only their order gives the scores away:
- * every second value rises or falls, and the whole does not.
- */
-export function noteScores(sample: string, reading: Reading): void {
-  const text = sample.trim()
-  const lines = text.split(LINE_END, SURELY_WHOLE)
-  const words = QUOTED_IN_A_ROW.test(text)
-    ? text.split(',', SURELY_WHOLE).map((word) => word.replace(/[^\d.e+-]/g, ''))
-    : lines.map((line) => ONE_A_LINE.exec(line)?.[1])
-  const values = words.map(Number)
-  // Any two scores are in order, so they need the sign of redis-cli's quotes.
-  const fewest = text.includes('"') ? 4 : 6
-  if (values.length < fewest || values.length % 2 === 1 || values.some(Number.isNaN)) return
-  const isOrdered = (list: readonly number[]) =>
-    [1, -1].some((way) => list.every((value, at) => at === 0 || (value - list[at - 1]) * way >= 0))
-  if (isOrdered(values) || !isOrdered(values.filter((_, at) => at % 2 === 1))) return
-  const fix = 'if they are the scores of a sorted set, ask Redis again without WITHSCORES'
-  reading.note('scores', `every second value is in order, and is read as an ID too; ${fix}`)
-}
-
 /** Watches for numbers that are not one sorted list, yet are sorted lists after their lengths. */
 class PrefixedPattern {
   #missing = 0

@@ -1,15 +1,15 @@
 // The way in for all input: files, folders or standard input become batches, in bounded memory.
 //
 // A file's bytes are unzipped (bytes.ts), decoded (decode.ts) and given to the reader that its
-// start calls for (detect.ts). Readers of tables (table/) and of JSON (json/) share the readers of
-// single cells (cells/) and the typing of columns (items/). Each hands what it finds to the file's
-// `Reading`, which also words the notes and refusals.
-import { usageFailure } from '../failure.js'
+// start calls for (detect.ts). Readers of tables (table/) and of records (json/, parquet/) share the
+// readers of single cells (cells/), the check of a guessed ID (subject.ts) and the typing of columns
+// (items/). Each hands what it finds to the file's `Reading`, which also words the notes and refusals.
+import { Failure, usageFailure } from '../failure.js'
 import { readShownTag } from '../output/escape.js'
 import { type Batch, Batches, type ItemBatch, type PairBatch } from './batches.js'
 import { peek, readBytes } from './bytes.js'
 import { decodeText } from './decode.js'
-import { binaryReader, textReader } from './detect.js'
+import { binaryReader, isParquet, textReader } from './detect.js'
 import { listFiles, oneFile } from './files.js'
 import type { InputOptions } from './options.js'
 import { type Reader, Reading, Tally } from './reading.js'
@@ -45,10 +45,24 @@ export function readBatches(
         if (batches.isFull) yield* batches.take()
       }
       yield* reading.items
-      if (tally.values === before) reading.note('empty', 'there are no IDs in it')
+      if (tally.values === before) reading.note('empty', 'there is nothing to store in it')
       tally.files++
     }
     yield* batches.take()
+  })()
+}
+
+/** As `readBatches`, but input that has rows and gives nothing to store is refused. */
+export function readImport(
+  paths: readonly string[],
+  options: InputOptions,
+  tally = new Tally(),
+): AsyncGenerator<Batch> {
+  const batches = readBatches(paths, options, tally)
+  return (async function* () {
+    yield* batches
+    if (tally.values > 0 || tally.firstLoss === undefined) return
+    throw new Failure(`${tally.firstLoss}\nNo row has anything to store.`)
   })()
 }
 
@@ -110,6 +124,10 @@ async function* readFile(source: AsyncGenerator<Buffer>, reading: Reading): Asyn
   try {
     const bytes = await peek(source, HEAD_BYTES)
     const head = Buffer.concat(bytes.head)
+    if (isParquet(head, reading)) {
+      const { readParquet } = await import('./parquet/reader.js')
+      return yield* readParquet(bytes.chunks, reading)
+    }
     const reader = binaryReader(head, bytes.isWhole, reading)
     if (reader) return yield* feed(bytes.chunks, reader)
 

@@ -19,9 +19,13 @@ const PLURAL = /(ids|tags|labels|terms|keywords|categories|list)$/
 const AGGREGATE =
   /^((array|string|jsonb?|list) ?agg|(json )?group ?(concat|array)|collect (set|list))\b/
 
-/** "Product_ID", "productId" and "# product id" are all "product id". */
+/** Meilisearch's headers give a type after the name, as in "price:number". */
+export const TYPE_SUFFIX = /(?<=.):(string|number|boolean)$/i
+
+/** "Product_ID", "productId", "# product id" and "product_id:number" are all "product id". */
 export function plainName(name: string): string {
   return name
+    .replace(TYPE_SUFFIX, '')
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .replace(/[\s_#-]+/g, ' ')
@@ -38,6 +42,18 @@ export const suggestsDates = (name: string) =>
   /\b(date|datum|day|time|timestamp|at|on|added|created|updated|modified|born|due)\b/.test(
     plainName(name),
   )
+
+const QUANTITY =
+  /\b(count|qty|quantity|amount|total|sum|price|cost|stock|sales|revenue|views|visits|downloads|clicks|population|score|rating|weight|grams|age)\b(?!.*\b(ids?|no|number|code|key)$)/
+
+/** Whether the name says that the column counts or measures something. */
+export const namesQuantity = (name: string) => QUANTITY.test(plainName(name))
+
+export const namesKey = (name: string) =>
+  /\b(id|key|sku|handle|slug|uuid|guid)$/.test(plainName(name))
+
+/** Whether the name leaves no doubt that the column holds the IDs. */
+export const namesOwnId = (name: string) => NAMES.id[0].test(plainName(name))
 
 /** The plain name of what a column holds: "group_concat(t.id)" holds IDs. */
 function contentName(name: string): string {
@@ -82,7 +98,7 @@ export function findNamed(names: readonly string[], role: Role, options: InputOp
   return []
 }
 
-const MOST_NAMES_SHOWN = 8
+const MOST_NAMES_SHOWN = 100
 
 /** Names for a message, such as `"a", "b" and 3 more`. */
 export function showNames(names: readonly string[]): string {

@@ -2,6 +2,7 @@ export const INPUT_FORMATS = [
   'csv',
   'json',
   'jsonl',
+  'parquet',
   'ids',
   'lists',
   'docs',
@@ -12,6 +13,13 @@ export type InputFormat = (typeof INPUT_FORMATS)[number]
 
 export const DECIMAL_MARKS = ['.', ','] as const
 export const DATE_ORDERS = ['dmy', 'mdy'] as const
+export const REPEAT_RULES = ['merge', 'last'] as const
+
+/** A column, and what parts the values in its cells. An empty separator keeps them whole. */
+export interface Split {
+  readonly column: string
+  readonly separator: string
+}
 
 /** What the user says about the input. Whatever is left out is detected, file by file. */
 export interface InputOptions {
@@ -24,6 +32,12 @@ export interface InputOptions {
   readonly null?: readonly string[]
   readonly encoding?: string
   readonly skipInvalid?: boolean
+  readonly header?: boolean
+  readonly split?: readonly Split[]
+  readonly trim?: boolean
+  readonly records?: string
+  readonly repeats?: (typeof REPEAT_RULES)[number]
+  readonly items?: boolean
   readonly fields?: readonly string[]
   readonly numbers?: readonly string[]
   readonly keyColumn?: string
@@ -35,6 +49,10 @@ export interface InputOptions {
 /** Whether the user chose the columns that make up an item. */
 export const choosesFields = ({ fields, numbers }: InputOptions) =>
   fields !== undefined || numbers !== undefined
+
+/** Whether the user said that the rows are items, whatever their columns are called. */
+export const readsItems = (options: InputOptions) =>
+  options.items === true || options.repeats !== undefined || choosesFields(options)
 
 /** Whether the user said where the tags are. */
 export const choosesTags = ({ tag, tagColumn }: InputOptions) =>

@@ -20,23 +20,27 @@ export class Tally {
   pairs = 0
   /** Rows that were read as items. */
   items = 0
+  /** Those of them that are in a table with no values. */
+  blankItems = 0
   /** The numbers and keys of an export. */
   numbers = 0
   keys = 0
   /** The next ID for --row-numbers, which go on from one file to the next. */
   nextRow = 0
   skipped = 0
+  /** Why the first row that added nothing did not, as the end of a refusal. */
+  firstLoss: string | undefined
   bytesRead = 0
   /** Unknown when reading from a pipe. */
   totalBytes: number | undefined
 
   get values(): number {
-    return this.pairs + this.items + this.numbers + this.keys
+    return this.pairs + this.items - this.blankItems + this.numbers + this.keys
   }
 }
 
 const SKIPS_SHOWN = 5
-const MOST_UNREAD_NOTED = 20
+const MOST_LEFT_OUT_NOTED = 20
 
 /** The reading of one file: where a reader sends what it finds, and its complaints. */
 export class Reading {
@@ -45,15 +49,25 @@ export class Reading {
   readonly tally: Tally
   /** Set by a reader of a table, whose items are known only when all of it has been seen. */
   items: Iterable<ItemBatch> = []
+  /** What messages call a place in the file. */
+  unit: 'line' | 'row' = 'line'
+  readonly #bytesBefore: number
   readonly #batches: Batches
   readonly #noted = new Set<string>()
   readonly #unread = new Set<string>()
+  #leftOut = 0
 
   constructor(file: InputFile, options: InputOptions, batches: Batches, tally: Tally) {
     this.file = file
     this.options = options
     this.#batches = batches
     this.tally = tally
+    this.#bytesBefore = tally.bytesRead
+  }
+
+  /** How much of this file `tally` has counted. */
+  get bytesRead(): number {
+    return this.tally.bytesRead - this.#bytesBefore
   }
 
   /** The tag for IDs that come without one. */
@@ -123,7 +137,24 @@ export class Reading {
   /** One bad value or row: the end of the import, unless the user chose to skip those. */
   invalid(cause: string, line?: number): void {
     if (!this.options.skipInvalid) this.refuse(cause, line)
+    this.addsNothing(cause, line)
     if (++this.tally.skipped <= SKIPS_SHOWN) tell(`skipped ${this.#place(line)}: ${cause}`)
+  }
+
+  /** A row that is read and stores nothing. An import that has only such rows is refused. */
+  addsNothing(cause: string, line?: number): void {
+    this.tally.firstLoss ??= `${this.#place(line)}: ${cause}`
+  }
+
+  /** A value without the spaces that quotes kept around it, if it is in a list or --trim says so. */
+  trimmed(text: string, isListed: boolean, line: number): string {
+    const bare = text.trim()
+    const { trim } = this.options
+    if (bare.length === text.length || trim !== undefined) return trim ? bare : text
+    const what = `the spaces around values such as ${describe(text)}`
+    if (isListed) this.note('trimmed', `dropped ${what}; --no-trim keeps them`, line)
+    else this.note('padded', `kept ${what}; --trim drops them`, line)
+    return isListed ? bare : text
   }
 
   /** A fault that no skipping gets past. */
@@ -140,12 +171,19 @@ export class Reading {
   /** Tells the user of columns or JSON fields whose values are left out. */
   noteUnread(names: readonly string[], line: number): void {
     const fresh = names.filter((name) => !this.#unread.has(name))
-    if (fresh.length === 0 || this.#unread.size >= MOST_UNREAD_NOTED) return
-    for (const name of fresh) this.#unread.add(name)
-    const what = `${showNames(fresh)} ${fresh.length === 1 ? 'is' : 'are'} not read`
+    if (fresh.length === 0) return
     const isChoice = this.options.tag !== undefined || choosesFields(this.options)
-    const fix = isChoice ? '' : '; --fields and --numbers import rows as items'
-    tell(`note: ${this.#place(line)}: ${what}${fix}`)
+    const fix = isChoice ? '' : '; --items imports each row as an item, with all of its columns'
+    const what = `${showNames(fresh)} ${fresh.length === 1 ? 'is' : 'are'} not read`
+    this.noteLeftOut(fresh[0], what + fix, line)
+    if (this.#leftOut <= MOST_LEFT_OUT_NOTED) for (const name of fresh) this.#unread.add(name)
+  }
+
+  /** Tells the user, once, that the part of the file called `name` is left out. */
+  noteLeftOut(name: string, message: string, line?: number): void {
+    if (this.#noted.has(`left out ${name}`)) return
+    if (++this.#leftOut <= MOST_LEFT_OUT_NOTED) this.note(`left out ${name}`, message, line)
+    else this.note('more left out', 'more is left out than these notes name', line)
   }
 
   #accepts(tag: string, line?: number): boolean {
@@ -164,7 +202,7 @@ export class Reading {
   }
 
   #place(line?: number): string {
-    return line === undefined ? this.file.name : `${this.file.name}, line ${line}`
+    return line === undefined ? this.file.name : `${this.file.name}, ${this.unit} ${line}`
   }
 }
 

@@ -7,36 +7,48 @@ import { aboutFile } from '../failure.js'
 
 const MEMORY_BYTES = 4 << 20
 
-/**
- * Values that must wait until more input has been read. The first few stay in memory. The rest go
- * to a temporary file that has no name, so that nothing is left however the process ends.
- */
+/** A temporary file that has no name, so that nothing is left however the process ends. */
+export class TemporaryFile {
+  /** Its owner closes it. */
+  readonly descriptor = inTemporaryFolder(() => {
+    const path = join(tmpdir(), `level-idset-${randomUUID()}`)
+    const descriptor = openSync(path, 'wx+', 0o600)
+    unlinkSync(path)
+    return descriptor
+  })
+
+  append(bytes: Buffer): void {
+    inTemporaryFolder(() => writeFileSync(this.descriptor, bytes))
+  }
+}
+
+function inTemporaryFolder<Result>(work: () => Result): Result {
+  try {
+    return work()
+  } catch (error) {
+    throw aboutFile(`a temporary file in ${tmpdir()} (TMPDIR names another folder)`, error)
+  }
+}
+
+/** Values that must wait until more input has been read. The first few stay in memory. */
 export class Spool<Value> {
   readonly #inMemory: Buffer[] = []
   readonly #lengthsOnDisk: number[] = []
   #bytes = 0
-  #file: number | undefined
+  #file: TemporaryFile | undefined
 
   add(value: Value): void {
     const bytes = serialize(value)
     this.#bytes += bytes.length
     if (this.#bytes <= MEMORY_BYTES) return void this.#inMemory.push(bytes)
-    try {
-      if (this.#file === undefined) {
-        const path = join(tmpdir(), `level-idset-${randomUUID()}`)
-        this.#file = openSync(path, 'wx+', 0o600)
-        unlinkSync(path)
-      }
-      writeFileSync(this.#file, bytes)
-    } catch (error) {
-      throw aboutFile(`a temporary file in ${tmpdir()} (TMPDIR names another folder)`, error)
-    }
+    this.#file ??= new TemporaryFile()
+    this.#file.append(bytes)
     this.#lengthsOnDisk.push(bytes.length)
   }
 
   /** The values in the order of adding. They can be read once. */
   *drain(): Generator<Value> {
-    const file = this.#file
+    const file = this.#file?.descriptor
     try {
       for (const bytes of this.#inMemory.splice(0)) yield deserialize(bytes)
       if (file === undefined) return

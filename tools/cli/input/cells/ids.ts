@@ -32,12 +32,16 @@ export function holdsIdSet(text: string): boolean {
 export const isBareIdList = (text: string) =>
   /^\d+[,;| ][\d,;| ]*\d$/.test(text) && !looksNumeric(text)
 
+export const mayHoldIds = (text: string) =>
+  looksNumeric(text) || holdsIdSet(text) || isBareIdList(text)
+
 /** Whether `text` is two IDs, or else a number with a decimal comma. */
 export const mayBeTwoIds = (text: string) => /^\d+,(?!\d{3}$)[1-9]\d*$/.test(text)
 
 /** What to add to the refusal of `text` as an ID. */
-export function adviceOnId(text: string, { name, isGuessed }: IdColumn): string {
-  if (text === '') return ''
+export function adviceOnId(text: string, { name, otherwise }: IdColumn): string {
+  const ways = otherwise === undefined ? '' : `; if this column is not the ID, ${otherwise}`
+  if (text === '') return ways
   if (isNullWord(text)) return `; --null ${shellWord(text)} passes over such rows`
   if (isBareIdList(text) || mayBeTwoIds(text)) {
     return '; a list needs brackets, or a header that names its column "ids"'
@@ -46,9 +50,7 @@ export function adviceOnId(text: string, { name, isGuessed }: IdColumn): string 
     const asKeys = `if these are keys, such as UUIDs or names, give --key-column ${shellWord(name)}`
     return `; ${asKeys}; --skip-invalid passes over a stray row`
   }
-  return isGuessed
-    ? '; --id-column names another column, and --key-column one of UUIDs or names'
-    : ''
+  return ways
 }
 
 export interface IdColumn {
@@ -56,8 +58,8 @@ export interface IdColumn {
   readonly name: string
   /** Whether a cell without brackets may hold several IDs too. */
   readonly isList: boolean
-  /** Whether it was taken from among several columns only because it is numeric. */
-  readonly isGuessed?: boolean
+  /** If it was guessed from among several columns, how to choose another. */
+  readonly otherwise?: string
 }
 
 /** Adds all the IDs in a cell to each of `tags`. */

@@ -23,6 +23,7 @@ export function isMissing(text: string, line: number, reading: Reading): boolean
 /** Whether `text`, the ID or key of a row, is missing, which leaves the whole row out. */
 export function lacksSubject(text: string, line: number, reading: Reading): boolean {
   if (!isMissing(text, line, reading)) return false
+  reading.addsNothing('the ID or key is missing', line)
   reading.note('no subject', 'a row whose ID or key is missing is left out', line)
   return true
 }

@@ -30,22 +30,38 @@ const SEPARATORS = /[,;|]/g
 const MAY_BE_LIST = /[,;|]|><|^[[{]['"]/
 const NO_TAGS: readonly string[] = []
 
+/** What is known of a column of text beside its name. */
+export interface TextColumn {
+  readonly evidence?: ListEvidence
+  /** What --split gave for it. */
+  readonly separator?: string
+  /** How --split names it, if it is one of several columns that --tag-separator would all split. */
+  readonly flagName?: string
+}
+
 /** Reads the cells of one column. Lists must keep to the first separator that they use. */
 export class TagCells {
   readonly isList: boolean
   readonly #reading: Reading
   readonly #name: string
+  readonly #flagName: string | undefined
+  readonly #stated: string | undefined
   #separator: string | undefined
   readonly #hasPlainText: boolean
   #looksForLists = true
 
-  constructor(reading: Reading, name: string, evidence?: ListEvidence) {
+  constructor(reading: Reading, name: string, { evidence, separator, flagName }: TextColumn) {
     this.#reading = reading
     this.#name = name
     this.#hasPlainText = evidence?.hasPlainText ?? false
-    this.#separator = reading.options.tagSeparator
+    this.#flagName = flagName
+    this.#stated = separator ?? reading.options.tagSeparator
+    this.#separator = this.#stated
+    this.#looksForLists = separator !== ''
     this.isList =
-      this.#separator !== undefined || isPlural(name) || (evidence?.showsLists(name) ?? false)
+      this.#stated === undefined
+        ? isPlural(name) || (evidence?.showsLists(name) ?? false)
+        : this.#stated !== ''
   }
 
   /** The tags in a cell: none if its value is missing. */
@@ -55,7 +71,18 @@ export class TagCells {
       if (!this.isList) noteMissing(text, line, this.#reading)
       return NO_TAGS
     }
-    return this.isList ? this.#split(text, line) : [this.whole(text, line)]
+    return this.isList ? this.#split(text, line) : this.#one(text, line)
+  }
+
+  #one(padded: string, line: number): readonly string[] {
+    const text = this.#reading.trimmed(padded, false, line)
+    return text === '' ? NO_TAGS : [this.whole(text, line)]
+  }
+
+  /** The flag that splits this column at `separator`. */
+  splitFlag(separator: string): string {
+    if (this.#flagName === undefined) return `--tag-separator '${separator}'`
+    return `--split ${shellWord(`${this.#flagName}=${separator}`)}`
   }
 
   /** A cell as one tag, with a note if it may have been meant otherwise. */
@@ -70,16 +97,17 @@ export class TagCells {
   }
 
   #noteWhole(text: string, separator: string, line: number): void {
-    const fix = `--tag-separator '${separator}' would split it`
+    const fix = `${this.splitFlag(separator)} would split it`
     this.#reading.note(`whole ${this.#name}`, `${describe(text)} is read as one tag; ${fix}`, line)
   }
 
   #split(text: string, line: number): string[] {
     const reading = this.#reading
-    const stated = reading.options.tagSeparator
+    const stated = this.#stated
     const list = parseList(text)
     if (list && this.#meansList(list, text)) {
-      return list.items.flatMap(({ text: item, isQuoted }) => {
+      return list.items.flatMap(({ text: padded, isQuoted }) => {
+        const item = reading.trimmed(padded, true, line)
         if (item === '' || isMissing(item, line, reading)) return []
         if (isQuoted || !/^(null|none|nan?)$/i.test(item)) return item
         noteMissing(item, line, reading)
@@ -98,7 +126,7 @@ export class TagCells {
 
   /** Whether the brackets around `text` are a list's, and no part of a tag. */
   #meansList({ isSure }: List, text: string): boolean {
-    const stated = this.#reading.options.tagSeparator
+    const stated = this.#stated
     if (stated !== undefined && stated !== ',') return isSure && !text.includes(stated)
     return isSure || !this.#hasPlainText || (stated === undefined && text[0] !== '<')
   }
@@ -110,7 +138,7 @@ export class TagCells {
     if (separator === undefined) {
       if (text.includes(' ')) this.#noteWhole(text, ' ', line)
     } else if (marks.some((mark) => mark !== separator)) {
-      const fix = `choose one, such as --tag-separator ${shellWord(separator)}`
+      const fix = `choose one, such as ${this.splitFlag(separator)}`
       this.#reading.refuse(
         `${describe(text)} has another separator than "${separator}"; ${fix}`,
         line,

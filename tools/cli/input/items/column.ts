@@ -2,21 +2,35 @@
 // and only then converts them. So a value in the last row counts as much as one in the first.
 import { checkTag, describe } from '../../../../lib/internal.js'
 import { unguardFormula } from '../../output/escape.js'
+import { listed } from '../../output/units.js'
 import type { Item } from '../batches.js'
 import { hasShortYear, parseDate } from '../cells/dates.js'
 import { isMissing, isNullWord, noteMissing } from '../cells/missing.js'
 import { isCode, losesDigits, parseNumber } from '../cells/numbers.js'
 import { ListEvidence, TagCells } from '../cells/tags.js'
-import { suggestsDates } from '../names.js'
-import { DATE_ORDERS, DECIMAL_MARKS } from '../options.js'
+import { shellWord, suggestsDates } from '../names.js'
+import { choosesFields, DATE_ORDERS, DECIMAL_MARKS } from '../options.js'
 import { faultOf, type Reading } from '../reading.js'
 import { Convention, DATE_WAYS, DECIMAL_WAYS, type Example, type Way } from './convention.js'
+import { TextValues } from './text-values.js'
 
 /** A list is a JSON array. */
 export type Cell = string | readonly string[]
 
-/** What --fields or --numbers said of a column; `detect` if neither was given. */
-export type Choice = 'field' | 'number' | 'detect'
+/**
+ * What --fields or --numbers said of a column, or `detect`. A `field` may turn out to be true and
+ * false; `text` is text by the file's own word.
+ */
+export type Choice = 'field' | 'text' | 'number' | 'detect'
+
+export interface ColumnOptions {
+  readonly field: string
+  /** How flags name it. */
+  readonly flagName: string
+  readonly choice: Choice
+  /** What --split gave for it. */
+  readonly separator: string | undefined
+}
 
 export interface Fault {
   readonly fault: string
@@ -29,6 +43,7 @@ const isFalse = (text: string) => text === 'f' || /^(false|falsch|faux|falso)$/i
 /** Once a column has this many more words than numbers, no more of it is tried as numbers. */
 const SURELY_TEXT = 100
 const MOST_UNITS = 4
+const LISTED_WORDS = /^\w+(,\w+)+$/
 /** A spreadsheet saves a date that has no format as a count of days. */
 const DAY_1970 = 25_569
 const DAY_2100 = 73_051
@@ -38,24 +53,38 @@ const stated = <Name>(names: readonly Name[], name: Name | undefined) =>
 
 export class ItemColumn {
   readonly field: string
+  readonly flagName: string
   readonly decimals: Convention
   readonly #dates: Convention
-  readonly #choice: Choice
+  #choice: Choice
+  readonly #separator: string | undefined
+  readonly #values: TextValues
   readonly #reading: Reading
   readonly #lists = new ListEvidence()
   readonly #units = new Set<string>()
   #booleans = 0
   #words = 0
+  /** How many numbers can only have a decimal comma. */
+  #commas = 0
+  #firstListLine: number | undefined
   #firstWord: Example | undefined
   #hasTrue = false
   #hasArrays = false
   #hasShortYears = false
   #mayBeDays: boolean
   #tagCells: TagCells | undefined
+  /** A value such as "2,2", if that is why the column is text. */
+  #maybeList: string | undefined
+  /** Why the settled column is not stored, if it is not. */
+  leftOut: string | undefined
+  hasValues = false
 
-  constructor(field: string, choice: Choice, reading: Reading) {
+  constructor({ field, flagName, choice, separator }: ColumnOptions, reading: Reading) {
     this.field = field
-    this.#choice = choice
+    this.flagName = flagName
+    this.#choice = separator !== undefined && choice !== 'number' ? 'text' : choice
+    this.#separator = separator
+    this.#values = new TextValues(field, separator ?? reading.options.tagSeparator)
     this.#mayBeDays = suggestsDates(field)
     this.#reading = reading
     this.decimals = new Convention(DECIMAL_WAYS, stated(DECIMAL_MARKS, reading.options.decimalMark))
@@ -65,14 +94,23 @@ export class ItemColumn {
   see(cell: Cell, line: number): void {
     if (typeof cell !== 'string') {
       this.#hasArrays = true
+      this.#values.see(cell, line)
+      this.hasValues ||= cell.length > 0
       return
     }
     // Spreadsheets pad numbers inside the quotes. Text keeps such padding.
     const text = cell.trim()
-    if (text === '' || isMissing(cell, line, this.#reading) || isNullWord(text)) return
+    if (text === '' || isMissing(cell, line, this.#reading)) return
+    this.hasValues = true
+    if (isNullWord(text)) return
     this.#lists.see(cell)
-    if (this.#words > this.#quantities + SURELY_TEXT && this.#choice !== 'number') return
-    if (this.#choice !== 'field' && this.#seeQuantity(text, line)) return
+    const choice = this.#choice
+    const isText = choice === 'text' || this.#words > this.#quantities + SURELY_TEXT
+    const mayCount = choice === 'number' || (choice === 'detect' && !isText)
+    if (mayCount && this.#seeQuantity(text, line)) return
+    this.#values.see(cell, line)
+    if (isText) return
+    if (LISTED_WORDS.test(text)) this.#firstListLine ??= line
     const saysTrue = isTrue(text)
     if (saysTrue || isFalse(text)) this.#booleans++
     else this.#words++
@@ -85,6 +123,7 @@ export class ItemColumn {
     if (number) {
       if (this.#choice === 'detect' && isCode(text)) return false
       this.decimals.see(number.meanings, text, line)
+      if (Number.isNaN(number.meanings[0])) this.#commas++
       this.#mayBeDays &&= number.meanings.some((days) => days >= DAY_1970 && days < DAY_2100)
       if (number.unit && this.#units.size < MOST_UNITS) this.#units.add(number.unit)
       return true
@@ -102,9 +141,29 @@ export class ItemColumn {
   /** What the values seen so far make of the column. */
   get kind(): 'number' | 'boolean' | 'text' {
     if (this.#choice === 'number') return 'number'
-    if (this.#words > 0 || this.#hasArrays) return 'text'
+    if (this.#choice === 'text' || this.#words > 0 || this.#hasArrays) return 'text'
     if (this.#booleans > 0) return this.#quantities === 0 ? 'boolean' : 'text'
     return this.decimals.count > 0 !== this.#dates.count > 0 ? 'number' : 'text'
+  }
+
+  /**
+   * For a table with commas between its cells, where a bare "2,2" may be a list. It is text if
+   * other `columns` have decimal points, or a list in the same row. A currency makes it a number.
+   */
+  doubtCommas(columns: readonly ItemColumn[]): void {
+    const { proof, way } = this.decimals
+    if (this.#choice !== 'detect' || this.kind !== 'number' || this.#units.size > 0) return
+    if (way !== 1 || !proof || !/^\d+,\d+$/.test(proof.text)) return
+    const tellsAgainst = (other: ItemColumn) =>
+      other.kind === 'number' ? other.decimals.way === 0 : other.#firstListLine === proof.line
+    if (columns.some(tellsAgainst)) {
+      this.#choice = 'text'
+      this.#maybeList = proof.text
+    } else if (this.decimals.count > 2 * this.#commas) {
+      const fix = `if it is a list, give --split ${shellWord(`${this.flagName}=,`)}`
+      const what = `took ${describe(proof.text)} for a number`
+      this.#reading.note(`commas ${this.field}`, `${what}; ${fix}`, proof.line)
+    }
   }
 
   /**
@@ -115,8 +174,15 @@ export class ItemColumn {
     const { decimals } = this
     const dates = this.#dates
     if (this.kind !== 'number') {
-      this.#tagCells = new TagCells(this.#reading, this.field, this.#lists)
+      const column = { evidence: this.#lists, separator: this.#separator, flagName: this.flagName }
+      this.#tagCells = new TagCells(this.#reading, this.field, column)
+      this.leftOut = this.#whyLeftOut(this.#tagCells)
       return
+    }
+    if (this.#units.size > 1) {
+      const what = `${describe(this.field)} mixes ${listed([...this.#units])}`
+      const harm = 'its amounts are stored without their units, so they do not compare'
+      this.#reading.note(`units ${this.field}`, `${what}; ${harm}`)
     }
     decimals.assume(tableWay)
     if (pointIsUsual && decimals.doubtful?.text.includes('.')) decimals.assume(0)
@@ -130,17 +196,43 @@ export class ItemColumn {
     }
   }
 
+  /** Values that make no tags cost the import their column, unless the user asked for it. */
+  #whyLeftOut(cells: TagCells): string | undefined {
+    const { options, unit } = this.#reading
+    if (choosesFields(options)) return undefined
+    if (this.#isList && this.#values.areCoordinates && this.#separator === undefined) {
+      return 'its lists hold coordinates or measurements'
+    }
+    const line = this.#values.longLine(cells.isList)
+    if (line === undefined || options.skipInvalid) return undefined
+    const cause = `${unit} ${line} has a value too long for a tag`
+    if (cells.isList || this.#hasArrays) return cause
+    const separator = this.#values.shortening
+    return separator ? `${cause}; if it is a list, give ${cells.splitFlag(separator)}` : cause
+  }
+
+  get #isList(): boolean {
+    return this.#hasArrays || this.#tagCells?.isList === true
+  }
+
   /** What the column was taken for, in words. */
   get description(): string {
+    if (this.leftOut) return `left out, because ${this.leftOut}`
     if (this.kind === 'boolean') {
       const none = `; none is, since ${describe(this.#firstWord?.text)} is taken for false`
       return `a tag for the rows where it is true${this.#hasTrue ? '' : none}`
     }
     if (this.kind === 'text') {
-      const what = this.#hasArrays || this.#tagCells?.isList ? 'a field with lists' : 'a field'
+      if (this.#maybeList) {
+        return `a field, not a number, since ${describe(this.#maybeList)} may be a list`
+      }
+      if (this.#isList && this.#values.areNumbers) {
+        return 'a field with lists of numbers, kept as text: no range or sort can use them'
+      }
+      const what = this.#isList ? 'a field with lists' : 'a field'
       const word = this.#firstWord
       if (!word || this.#quantities < this.#words) return what
-      return `${what}, not a number, because line ${word.line} has ${describe(word.text)}`
+      return `${what}, not a number, because ${this.#reading.unit} ${word.line} has ${describe(word.text)}`
     }
     if (this.#dates.count > this.decimals.count) {
       const years = this.#hasShortYears ? '; a year of two digits is from 1969 to 2068' : ''
@@ -157,9 +249,16 @@ export class ItemColumn {
   /** The field's value for a cell, once the column is settled. */
   convert(cell: Cell, line: number): Item[string] | Fault {
     const { kind } = this
+    if (this.leftOut) return undefined
     if (typeof cell !== 'string') {
       if (kind === 'number') return { fault: 'a list is not a number' }
-      const values = cell.filter((text) => text !== '' && !isMissing(text, line, this.#reading))
+      const values = cell
+        .flatMap((text) =>
+          this.#separator
+            ? text.split(this.#separator).map((part) => part.trim())
+            : this.#reading.trimmed(text, true, line),
+        )
+        .filter((text) => text !== '' && !isMissing(text, line, this.#reading))
       return this.#checked(values, line)
     }
     if (cell === '' || isMissing(cell, line, this.#reading)) return undefined

@@ -57,6 +57,11 @@ export class Convention {
     return this.#way
   }
 
+  /** The value that settled the way, if one did. */
+  get proof(): Example | undefined {
+    return this.#proof
+  }
+
   /** For a value whose format leaves no choice, whatever a flag or the other values say. */
   demand(way: Way, proof: Example): void {
     if (this.#way === way) return

@@ -8,11 +8,13 @@ import type { Id } from '../../id-text.js'
 import { showTag } from '../../output/escape.js'
 import { indent, table } from '../../output/table.js'
 import type { Item, ItemBatch, Subject } from '../batches.js'
-import { shellWord } from '../names.js'
+import { shellWord, TYPE_SUFFIX } from '../names.js'
 import { choosesFields } from '../options.js'
 import { faultOf, type Reading } from '../reading.js'
 import { Spool } from '../spool.js'
+import { continuesRow } from '../subject.js'
 import { type Cell, type Choice, type Fault, ItemColumn } from './column.js'
+import { RowMerger } from './merge.js'
 import { ColumnPacker, PAGE_ROWS, type Page } from './page.js'
 import { Repeats } from './repeats.js'
 
@@ -25,8 +27,6 @@ const BATCH_ROWS = 512
 /** Where a column's cells are in a row, and the page that they are being packed into. */
 interface Source {
   readonly position: number
-  /** How --fields and --numbers name it. */
-  readonly flagName: string
   readonly column: ItemColumn
   readonly packer: ColumnPacker
 }
@@ -37,9 +37,23 @@ const isFault = (value: Item[string] | Fault): value is Fault =>
 export interface ItemTableOptions {
   /** The column of IDs or keys. Undefined with --row-numbers. */
   readonly subjectName: string | undefined
+  /** If that column is only a guess, the advice for when a value of it repeats. */
+  readonly ifRepeated: string | undefined
   /** Whether the file's format makes a decimal point the usual reading of 1.234. */
   readonly pointIsUsual: boolean
+  readonly commasPartCells: boolean
 }
+
+/** A column as the file or a flag names it. */
+export interface NamedColumn {
+  readonly name: string
+  readonly choice: Choice
+  readonly separator: string | undefined
+}
+
+const TYPES: Record<string, Choice | undefined> = { string: 'text', number: 'number' }
+
+type Row = readonly (Cell | undefined)[]
 
 export class ItemTable {
   readonly #reading: Reading
@@ -52,6 +66,13 @@ export class ItemTable {
   #rows = 0
   /** The last ID, for as long as each has been larger than the one before. */
   #rising: Id | undefined = -1
+  /** The last ID or key, and the first of the rows in a run that have had it. */
+  #lastSubject: Subject | undefined
+  #firstOfRun: Row = []
+  /** The rows that have the ID or key of the row before, and those that seem to continue it. */
+  #repeatedRows = 0
+  #continuingRows = 0
+  #firstContinuingLine: number | undefined
 
   /** The table's items become `reading.items`. */
   constructor(reading: Reading, options: ItemTableOptions) {
@@ -61,8 +82,11 @@ export class ItemTable {
   }
 
   /** Makes a field of the cells at `position`. Earlier rows have no value in it. */
-  addColumn(name: string, position: number, choice: Choice, line: number): void {
+  addColumn(named: NamedColumn, position: number, line: number): void {
     const reading = this.#reading
+    const name = named.name.replace(TYPE_SUFFIX, '')
+    const type = TYPES[named.name.slice(name.length + 1).toLowerCase()]
+    const choice = named.choice === 'detect' ? (type ?? 'detect') : named.choice
     const field = name.replaceAll(':', '_')
     const fault = faultOf(checkField, field)
     if (fault !== undefined) reading.refuse(fault, line)
@@ -82,12 +106,9 @@ export class ItemTable {
         line,
       )
     }
-    this.#sources.push({
-      position,
-      flagName: name.includes(',') ? String(position + 1) : name,
-      column: new ItemColumn(field, choice, reading),
-      packer: new ColumnPacker(),
-    })
+    const flagName = /[,=]/.test(name) ? String(position + 1) : name
+    const column = new ItemColumn({ field, flagName, choice, separator: named.separator }, reading)
+    this.#sources.push({ position, column, packer: new ColumnPacker() })
   }
 
   /** Tells the column at `index` of a JSON number's point, which never parts thousands. */
@@ -95,7 +116,7 @@ export class ItemTable {
     this.#sources[index].column.decimals.demand(0, { text, line })
   }
 
-  addRow(subject: Subject, cells: readonly (Cell | undefined)[], line: number): void {
+  addRow(subject: Subject, cells: Row, line: number): void {
     const row = this.#subjects.push(subject) - 1
     this.#lines.push(line)
     for (const { position, column, packer } of this.#sources) {
@@ -104,13 +125,25 @@ export class ItemTable {
       column.see(cell, line)
       this.#characters += typeof cell === 'string' ? cell.length : cell.join().length
     }
-    const rises =
-      this.#rising !== undefined && typeof subject !== 'string' && subject > this.#rising
-    this.#rising = rises ? subject : undefined
+    if (subject === this.#lastSubject) this.#seeRepeat(cells, line)
+    else {
+      const rises =
+        this.#rising !== undefined && typeof subject !== 'string' && subject > this.#rising
+      this.#rising = rises ? subject : undefined
+      this.#lastSubject = subject
+      this.#firstOfRun = cells
+    }
     this.#rows++
     this.#reading.tally.items++
     const isFull = row + 1 === PAGE_ROWS || row * this.#sources.length >= PAGE_CELLS
     if (isFull || this.#characters >= PAGE_CHARACTERS) this.#endPage()
+  }
+
+  #seeRepeat(cells: Row, line: number): void {
+    this.#repeatedRows++
+    if (this.#reading.options.repeats || !continuesRow(this.#firstOfRun, cells)) return
+    this.#continuingRows++
+    this.#firstContinuingLine ??= line
   }
 
   #endPage(): void {
@@ -122,25 +155,46 @@ export class ItemTable {
     this.#characters = 0
   }
 
-  *#items(): Generator<ItemBatch> {
-    this.#endPage()
-    const columns = this.#sources.map(({ column }) => column)
+  /** Decides what each column is, now that all have been seen. */
+  #settle(columns: readonly ItemColumn[]): void {
+    if (this.#options.commasPartCells) for (const column of columns) column.doubtCommas(columns)
     const numeric = columns.filter(({ kind }) => kind === 'number')
     const ways = new Set(numeric.flatMap(({ decimals }) => decimals.way ?? []))
     const tableWay = ways.size === 1 ? [...ways][0] : undefined
     for (const column of columns) column.settle(tableWay, this.#options.pointIsUsual)
-    this.#reading.note('items', this.#summary())
+  }
 
-    if (this.#reading.tally.items > this.#rows) {
-      this.#reading.note('tables', 'a row replaces any row of an earlier table with its ID or key')
+  *#items(): Generator<ItemBatch> {
+    const reading = this.#reading
+    const { tally, options } = reading
+    this.#endPage()
+    if (this.#continuingRows > 1 && this.#continuingRows * 2 > this.#repeatedRows) {
+      const what = 'the ID or key repeats, and the row seems to continue the one before'
+      const fix = 'give --repeats merge for one item of them, or --repeats last for the last row'
+      reading.refuse(`${what}; ${fix}`, this.#firstContinuingLine)
     }
-    const repeats = this.#rising === undefined ? new Repeats(this.#rows) : undefined
+    const columns = this.#sources.map(({ column }) => column)
+    this.#settle(columns)
+    reading.note('items', this.#summary())
+
+    if (tally.items > this.#rows) {
+      reading.note('tables', 'a row replaces any row of an earlier table with its ID or key')
+    }
+    if (this.#rows > 0 && !columns.some(({ hasValues, leftOut }) => hasValues && !leftOut)) {
+      tally.blankItems += this.#rows
+      reading.addsNothing('no column beside the ID or key has a value that can be stored')
+    }
+    const mayRepeat = this.#rising === undefined || this.#repeatedRows > 0
+    const repeats = mayRepeat && options.repeats !== 'last' ? new Repeats(this.#rows) : undefined
+    const merger = options.repeats === 'merge' ? new RowMerger(this.#noteLoss) : undefined
+    if (merger) tally.items -= this.#repeatedRows
+    this.#lastSubject = undefined
 
     // Copies of one object share its shape, and a field called __proto__ stays a field.
     const blank: Item = Object.fromEntries(columns.map(({ field }) => [field, undefined]))
     let done = 0
     for (const { subjects, lines, columns: packed } of this.#pages.drain()) {
-      if (repeats) this.#noteRepeats(repeats, subjects, lines)
+      if (repeats) this.#checkRepeats(repeats, subjects, lines)
       const converted = packed.map(({ cells, firstLines }, at) =>
         cells.map((cell, index) => columns[at].convert(cell, firstLines[index])),
       )
@@ -157,25 +211,44 @@ export class ItemTable {
           }
         })
         done += entries.length
-        yield { kind: 'items', entries, share: done / this.#rows }
+        const whole = merger?.merge(entries, lines.slice(start, start + BATCH_ROWS)) ?? entries
+        if (merger && done === this.#rows) whole.push(...merger.end())
+        if (whole.length > 0) yield { kind: 'items', entries: whole, share: done / this.#rows }
       }
     }
   }
 
-  #noteRepeats(repeats: Repeats, subjects: readonly Subject[], lines: readonly number[]): void {
+  readonly #noteLoss = (field: string, line: number) => {
+    const what = `an item has one number in ${describe(field)}, so all but its first are left out`
+    this.#reading.note(`loss ${field}`, `${what}; as a field it would keep them all`, line)
+  }
+
+  #checkRepeats(repeats: Repeats, subjects: readonly Subject[], lines: readonly number[]): void {
     const reading = this.#reading
+    const { subjectName, ifRepeated } = this.#options
+    const merges = reading.options.repeats === 'merge'
     const rule = 'of rows with one ID or key, only the last is kept'
-    const row = subjects.findIndex((subject) => repeats.isRepeat(subject))
-    if (row >= 0) {
-      const fix = '--row-numbers keeps every row, and --tag-column gathers the tags of them all'
-      reading.note(
-        'repeats',
-        `${describe(String(subjects[row]))} comes again, and ${rule}; ${fix}`,
-        lines[row],
-      )
-    } else if (repeats.isFull) {
-      reading.note('repeats', `there are too many rows to look for repeats; ${rule}`)
+    const row = subjects.findIndex((subject) => {
+      const continues = merges && subject === this.#lastSubject
+      this.#lastSubject = subject
+      return !continues && repeats.isRepeat(subject)
+    })
+    if (row < 0) {
+      const which = merges ? 'repeats that stand apart' : 'repeats'
+      const limit = `there are too many rows to look for ${which}; ${rule}`
+      if (repeats.isFull) reading.note('repeats', limit)
+      return
     }
+    const [value, line] = [describe(String(subjects[row])), lines[row]]
+    if (merges) {
+      const fix = `sort the rows by ${describe(subjectName)} to merge them`
+      reading.refuse(`${value} comes again after other rows; ${fix}`, line)
+    }
+    if (ifRepeated) {
+      reading.refuse(`${describe(subjectName)} has ${value} more than once, ${ifRepeated}`, line)
+    }
+    const fix = '--row-numbers keeps every row, and --repeats merge joins rows that are neighbours'
+    reading.note('repeats', `${value} comes again, and ${rule}; ${fix}`, line)
   }
 
   #summary(): string {
@@ -197,9 +270,9 @@ export class ItemTable {
   }
 
   #flag(flag: string, isNumber: boolean): string[] {
-    const sources = this.#sources.filter(({ column }) => (column.kind === 'number') === isNumber)
-    return sources.length === 0
-      ? []
-      : [flag, shellWord(sources.map(({ flagName }) => flagName).join())]
+    const names = this.#sources
+      .filter(({ column }) => !column.leftOut && (column.kind === 'number') === isNumber)
+      .map(({ column }) => column.flagName)
+    return names.length === 0 ? [] : [flag, shellWord(names.join())]
   }
 }

@@ -47,10 +47,12 @@ const nests = (node: JsonNode) =>
 /**
  * The members of a record, with those of nested objects under their paths: {"a": {"b": 1}} has
  * the member "a.b". A path through an array of objects gives an array of all that it reaches.
+ * Several members may have one path.
  */
 export function membersOf(record: JsonNode): readonly JsonNode[] {
   if (record.isOpen || !record.children.some(nests)) return record.children
-  const members = new Map<string, JsonNode>()
+  const members: JsonNode[] = []
+  const lists = new Map<string, JsonNode[]>()
 
   function collect(wrapped: JsonNode, path: string, isInArray: boolean): void {
     const node = unwrap(wrapped)
@@ -59,16 +61,16 @@ export function membersOf(record: JsonNode): readonly JsonNode[] {
     } else if (node.kind === 'array' && (isInArray || nests(node))) {
       for (const child of node.children) collect(child, path, true)
     } else if (!isInArray) {
-      members.set(path, { ...node, key: path })
-    } else {
-      const list = members.get(path)
-      if (list?.kind === 'array') list.children.push(node)
-      else members.set(path, { ...node, kind: 'array', text: '[…]', key: path, children: [node] })
+      members.push({ ...node, key: path })
+    } else if (lists.get(path)?.push(node) === undefined) {
+      const children = [node]
+      lists.set(path, children)
+      members.push({ ...node, kind: 'array', text: '[…]', key: path, children })
     }
   }
 
   for (const child of record.children) collect(child, child.key, false)
-  return [...members.values()]
+  return members
 }
 
 /** A record made of values that stood elsewhere, each under the name at its position. */

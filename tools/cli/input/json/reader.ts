@@ -1,11 +1,13 @@
 // Reads JSON and JSON Lines. This file tells what shape each top-level value has: a record, a
-// [tag, id] pair, a list, a map, or a table (tables.ts). records.ts reads the records among them.
+// [tag, id] pair, a list, a map, a table (tables.ts), a wrapper (wrapper.ts) or an action
+// (bulk.ts). records.ts reads the records among them.
 import { describe } from '../../../../lib/internal.js'
 import { looksNumeric } from '../../id-text.js'
 import { findChosen, MAP_KEY } from '../names.js'
 import { chosenColumns } from '../options.js'
 import type { Reader, Reading } from '../reading.js'
 import { LINE_END } from '../text.js'
+import { BulkActions } from './bulk.js'
 import {
   drain,
   holdsRecords,
@@ -21,6 +23,7 @@ import {
 import { type JsonNode, JsonParser } from './parser.js'
 import { JsonRecords } from './records.js'
 import { JsonTables, type Shape } from './tables.js'
+import { Wrappers } from './wrapper.js'
 
 const JSON_START = /^\s*(\{\s*["}]|\[\s*[[\]{"\d-])/
 /** Lists that start like JSON, as PostgreSQL, NumPy and Node print them. */
@@ -47,6 +50,7 @@ export function jsonReader(sample: string, reading: Reading): Reader<string> {
     write: (chunk) => parser.write(chunk),
     end() {
       parser.end()
+      shapes.end()
       records.end()
     },
   }
@@ -63,17 +67,26 @@ class JsonShapes {
   readonly #isPerLine: boolean
   /** What the open top-level value was taken for, before its first children were consumed. */
   #current: { root: JsonNode; shape: Shape } | undefined
-  readonly #entered = new WeakSet<JsonNode>()
+  readonly #wrappers: Wrappers
+  readonly #bulk: BulkActions
 
   constructor(reading: Reading, records: JsonRecords, isPerLine: boolean) {
     this.#reading = reading
     this.#records = records
     this.#tables = new JsonTables(reading, records)
+    this.#wrappers = new Wrappers(reading, records, (array) => this.#readElements(array))
+    this.#bulk = new BulkActions(reading, records)
     this.#isPerLine = isPerLine
+  }
+
+  end(): void {
+    this.#bulk.end()
+    this.#wrappers.end()
   }
 
   readRoot(root: JsonNode): void {
     if (this.#current?.root !== root) {
+      if (this.#bulk.take(root)) return
       if (isObject(root) && root.isOpen && this.#mustWait(root)) return
       this.#current = { root, shape: this.#shapeOf(root) }
     }
@@ -125,6 +138,7 @@ class JsonShapes {
     }
     if (isArray(root)) return this.#readElements
     if (!isObject(root)) return this.#readElement
+    if (this.#reading.options.records !== undefined) return this.#readWrapper
     const special =
       this.#tables.exportShape(root) ??
       (this.#isPerLine ? undefined : this.#tables.tableShape(root))
@@ -138,25 +152,16 @@ class JsonShapes {
       (id.length > 0 && members.length === 1 && !root.isOpen) ||
       (id.length > 0 && tag.some((at) => members[at].children.some(isWord)))
     if (isRecord && (id.length > 0 || !children.some(holdsRecords))) return this.#readRecord
-    if (this.#reading.options.rowNumbers && (this.#isPerLine || !isWrapper)) return this.#readRecord
+    // A map has lists or numbered keys. Named single values are a record that lacks its ID.
+    const isNamed = (node: JsonNode) => isScalar(node) && !looksNumeric(node.key)
+    const isRow =
+      this.#reading.options.rowNumbers || (this.#isPerLine && members.some(isNamed) && !isWrapper)
+    if (isRow && (this.#isPerLine || !isWrapper)) return this.#readRecord
     return isWrapper ? this.#readWrapper : this.#readMap
   }
 
-  /** {"count": 2, "rows": [{…}, {…}]}, perhaps inside further objects */
   #readWrapper(wrapper: JsonNode): void {
-    // Records further in are metadata, such as a schema, if there are some at this level.
-    const isLast = wrapper.children.some((child) => isArray(child) && holdsRecords(child))
-    for (const member of drain(wrapper)) {
-      const mayEnter = isArray(member) || !isLast
-      // A member that was drained while it was open may have nothing left to show what it is.
-      if ((mayEnter && leadsToRecords(member)) || this.#entered.has(member)) {
-        this.#entered.add(member)
-        if (isArray(member)) this.#readElements(member)
-        else this.#readWrapper(member)
-      } else if (member.children.length > 0 && !member.isOpen) {
-        this.#reading.note('member', `${describe(member.key)} is not read`, member.line)
-      }
-    }
+    this.#wrappers.read(wrapper)
   }
 
   #readElements(array: JsonNode): void {

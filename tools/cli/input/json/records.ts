@@ -1,6 +1,7 @@
 // Reads JSON records, as pairs or as items. As in CSV, records with a field of tags are pairs,
 // and others are items. Records need not have the same fields, so the first ones wait until one
-// has a tag, or until there are so many without that none is to be expected.
+// has a tag, or until there are so many without that none is to be expected. They also wait if
+// their ID is in doubt, to be checked as a table's first rows are.
 import { describe } from '../../../../lib/internal.js'
 import { parseId } from '../../id-text.js'
 import type { Subject } from '../batches.js'
@@ -9,14 +10,24 @@ import { lacksSubject, noteMissing } from '../cells/missing.js'
 import { TagCells } from '../cells/tags.js'
 import type { Cell, Choice } from '../items/column.js'
 import { ItemTable } from '../items/item-table.js'
-import { findChosen, findNamed, isPlural, MAP_KEY, plainName, shellWord } from '../names.js'
-import { choosesFields, choosesTags, lacksIds } from '../options.js'
+import {
+  findChosen,
+  findNamed,
+  isPlural,
+  MAP_KEY,
+  namesOwnId,
+  plainName,
+  shellWord,
+} from '../names.js'
+import { choosesFields, choosesTags, lacksIds, readsItems } from '../options.js'
 import type { Reading } from '../reading.js'
+import { type Sample, Subjects } from '../subject.js'
 import { drain, isNull, isScalar, keysOf, leavesOf, membersOf, valuesOf } from './nodes.js'
 import type { JsonNode } from './parser.js'
 
 const MOST_WAITING = 1000
 const MOST_LAYOUTS = 1000
+const MOST_SAMPLED_NAMES = 256
 
 /** Which members of a record could hold what. Records with the same names share one. */
 export interface Layout {
@@ -27,26 +38,38 @@ export interface Layout {
   columns?: readonly number[]
 }
 
+/** `ids` is for records that hold nothing else, which take the file's name as their tag. */
+type Mode = 'pairs' | 'items' | 'ids'
+
 export class JsonRecords {
   readonly #reading: Reading
   readonly #layouts = new Map<string, Layout>()
   #lastLayout: Layout = { names: [], id: [], tag: [] }
   readonly #tagCells = new Map<string, TagCells>()
-  /** `ids` is for records that hold nothing else, which take the file's name as their tag. */
-  #mode: 'pairs' | 'items' | 'ids' | undefined
-  readonly #waiting: JsonNode[] = []
+  #mode: Mode | undefined
+  /** The first records. Undefined once they have been read. */
+  #waiting: JsonNode[] | undefined = []
+  /** Flags that say what a record is known by, as far as the first ones show. */
+  #ways = ''
+  /** If the ID is a guess, the advice for when it repeats. */
+  #ifRepeated: string | undefined
+  #isBulk = false
+  readonly #texts: ReadonlySet<string>
   #items: ItemTable | undefined
   readonly #columns = new Map<string, number>()
   /** The names given in flags that no record has had yet. */
   readonly #unseen: Set<string>
 
-  constructor(reading: Reading) {
+  /** `texts` are the paths of the members that the file itself declares to be text. */
+  constructor(reading: Reading, texts: ReadonlySet<string> = new Set()) {
     const { options } = reading
     this.#reading = reading
+    this.#texts = texts
+    const split = options.split?.map(({ column }) => column)
     this.#unseen = new Set(
-      [options.tagColumn, options.fields, options.numbers].flatMap((names) => names ?? []),
+      [options.tagColumn, options.fields, options.numbers, split].flatMap((names) => names ?? []),
     )
-    if (choosesFields(options)) this.#mode = 'items'
+    if (readsItems(options)) this.#mode = 'items'
     else if (choosesTags(options)) this.#mode = 'pairs'
   }
 
@@ -69,11 +92,12 @@ export class JsonRecords {
     let id = options.rowNumbers ? [] : findNamed(names, 'id', options)
     const mayUseMapKey = !lacksIds(options) && options.idColumn === undefined
     if (id.length === 0 && mayUseMapKey && names[0] === MAP_KEY) id = [0]
+    if (this.#isBulk && mayUseMapKey && names[0] === '_id') id = [0]
     let tag = findNamed(names, 'tag', options)
     if (!options.tagColumn) {
       const isOnlyTags =
         names.length === id.length + 1 && /^tags?$/.test(plainName(names[tag[0]] ?? ''))
-      if (choosesFields(options) || (lacksIds(options) && !isOnlyTags)) tag = []
+      if (this.#mode === 'items' || (lacksIds(options) && !isOnlyTags)) tag = []
     }
     return { names, id, tag }
   }
@@ -87,19 +111,27 @@ export class JsonRecords {
       const mayStream = this.#mode !== 'items' && !lacksIds(this.#reading.options)
       if (mayStream && tag && isScalar(tag) && id?.kind === 'array')
         this.addIds(this.tagsIn(tag), drain(id), id.key)
-    } else if (this.#mode !== undefined) {
+    } else if (!this.#waiting) {
       this.#readMembers(members, layout, record.line)
-    } else if (members.length === 1 && id?.kind === 'array') {
+    } else if (this.#mode === undefined && members.length === 1 && id?.kind === 'array') {
       this.addIds([this.#reading.defaultTag], drain(id), id.key)
     } else {
-      this.#waiting.push(record)
-      if (layout.tag.length === 1) this.#begin('pairs')
-      else if (this.#waiting.length === MOST_WAITING) this.#beginUntagged()
+      if (layout.tag.length === 1) this.#mode ??= 'pairs'
+      const isSure = layout.id.length === 1 && (!isScalar(id) || !this.#isGuess(id.key))
+      const isFull = this.#waiting.push(record) === MOST_WAITING
+      if (isFull || (this.#mode !== undefined && isSure)) this.#begin()
     }
   }
 
+  /** Takes a document of a bulk file. It is an item, and its first member is the action's _id. */
+  readDocument(record: JsonNode): void {
+    this.#isBulk = true
+    this.#mode ??= 'items'
+    this.read(record)
+  }
+
   end(): void {
-    if (this.#waiting.length > 0) this.#beginUntagged()
+    if (this.#waiting?.length) this.#begin()
     const [unseen] = this.#unseen
     if (unseen !== undefined && this.#layouts.size > 0) {
       const fix = 'a nested field is named by its path, such as meta.tags'
@@ -107,17 +139,37 @@ export class JsonRecords {
     }
   }
 
-  #beginUntagged(): void {
-    const hasFields = (record: JsonNode) => {
-      const { names, id } = this.layoutOf(membersOf(record))
-      return names.some((name, at) => !id.includes(at) && name !== MAP_KEY)
-    }
-    this.#begin(this.#waiting.some(hasFields) ? 'items' : 'ids')
+  #isGuess(name: string): boolean {
+    const { options } = this.#reading
+    const isStated = lacksIds(options) || options.idColumn !== undefined
+    return !isStated && name !== MAP_KEY && !namesOwnId(name)
   }
 
-  #begin(mode: 'pairs' | 'items' | 'ids'): void {
-    this.#mode = mode
-    for (const record of this.#waiting.splice(0)) this.read(record)
+  /** Settles how the records are read, by those that have waited, and reads these. */
+  #begin(): void {
+    const { options } = this.#reading
+    const records = this.#waiting ?? []
+    const rows = records.map(membersOf)
+    const layouts = rows.map((members) => this.layoutOf(members))
+    const hasFields = ({ names, id }: Layout) =>
+      names.some((name, at) => !id.includes(at) && name !== MAP_KEY)
+    this.#mode ??= layouts.some(hasFields) ? 'items' : 'ids'
+    this.#waiting = undefined
+
+    const sample = sampleOf(rows)
+    const subjects = new Subjects(sample, options)
+    this.#ways = subjects.ways()
+    const { names, id, tag } = layouts.find((layout) => layout.tag.length === 1) ?? layouts[0]
+    const column = id.length === 1 ? sample.names.indexOf(names[id[0]]) : -1
+    const isItem = this.#mode === 'items'
+    if (column >= 0 && this.#isGuess(names[id[0]]) && (isItem || !choosesTags(options))) {
+      const tags = isItem ? undefined : sample.names.indexOf(names[tag[0]])
+      const unread = [...sample.names.keys()].filter((at) => at !== column && at !== tags)
+      const doubt = subjects.doubt({ column, tag: tags, unread })
+      if (doubt) this.#reading.refuse(doubt, records[0].line)
+      this.#ifRepeated = subjects.advice(column)
+    }
+    for (const record of records) this.read(record)
   }
 
   #readMembers(members: readonly JsonNode[], layout: Layout, line: number): void {
@@ -128,14 +180,14 @@ export class JsonRecords {
       reading.invalid(`the record with ${describe(names.join(', '))} has ${fault}`, line)
     const id = members[layout.id[0]]
     if (!options.rowNumbers && layout.id.length !== 1) {
-      const fix =
-        'name one with --id-column, or with --key-column for UUIDs or names, or give --row-numbers'
-      return void refuse(`${id ? 'several fields' : 'no field'} for the id; ${fix}`)
+      const where = this.#isBulk ? ', nor has its bulk action' : ''
+      return void refuse(`${id ? 'several fields' : 'no field'} for the id${where}; ${this.#ways}`)
     }
     const isItem = this.#mode === 'items'
     const tagMembers = isItem && !options.tagColumn ? [] : layout.tag.map((at) => members[at])
     if (options.tag === undefined && !options.tagColumn && tagMembers.length > 1) {
-      return void refuse('several fields for the tag; name one with --tag-column')
+      const fix = `give --tag-column ${shellWord(tagMembers[0].key)} or --items`
+      return void refuse(`several fields for the tag; ${fix}`)
     }
     if (this.#mode === 'ids' && tagMembers.length > 0) {
       reading.refuse(
@@ -146,6 +198,10 @@ export class JsonRecords {
     layout.columns ??= this.#findColumns(layout, line)
 
     const tags = this.#tagsOf(tagMembers, line)
+    if (tags.length === 0 && !isItem) {
+      const fix = names.length > 2 ? '; --items imports each record as an item' : ''
+      reading.addsNothing(`the record has no tag${fix}`, line)
+    }
     if (isItem || lacksIds(options)) {
       const subject = this.#subjectOf(id)
       if (subject === undefined) return
@@ -178,9 +234,13 @@ export class JsonRecords {
     if (reading.options.rowNumbers) return reading.tally.nextRow++
     const { text, line, key } = node
     if (lacksSubject(text, line, reading)) return undefined
-    const column = { name: key, isList: false }
-    if (reading.options.keyColumn === undefined)
-      return reading.id(text, line, parseId(text) === undefined ? adviceOnId(text, column) : '')
+    if (reading.options.keyColumn === undefined) {
+      const what = this.#isBulk && key === '_id' ? ' in the _id of a bulk action' : ''
+      return (
+        parseId(text) ??
+        reading.id(text, line, what + adviceOnId(text, { name: key, isList: false }))
+      )
+    }
     if (node.kind === 'string' || node.kind === 'number') return reading.key(text, line)
     reading.invalid(`${text} is not a key, which must be a string`, line)
     return undefined
@@ -191,17 +251,24 @@ export class JsonRecords {
     const reading = this.#reading
     const { options } = reading
     const isItem = this.#mode === 'items'
-    if (isItem)
-      this.#items ??= new ItemTable(reading, { subjectName: names[id[0]], pointIsUsual: true })
+    if (isItem) {
+      this.#items ??= new ItemTable(reading, {
+        subjectName: names[id[0]],
+        ifRepeated: this.#ifRepeated,
+        pointIsUsual: true,
+        commasPartCells: false,
+      })
+    }
     const chosenAt = (chosen: readonly string[] | undefined, at: number) =>
       chosen?.find((name) => findChosen(names, name).includes(at))
     const unread: string[] = []
     const columns = names.map((own, at) => {
       const [field, number] = [chosenAt(options.fields, at), chosenAt(options.numbers, at)]
-      if (number !== undefined) return this.#column(number, 'number', line)
-      if (field !== undefined) return this.#column(field, 'field', line)
+      if (number !== undefined) return this.#column(number, own, 'number', line)
+      if (field !== undefined) return this.#column(field, own, 'field', line)
       if (id.includes(at) || own === MAP_KEY) return -1
-      if (isItem && !choosesFields(options)) return this.#column(own, 'detect', line)
+      const isField = isItem && !choosesFields(options) && !(options.tagColumn && tag.includes(at))
+      if (isField) return this.#column(own, own, 'detect', line)
       if (!tag.includes(at) || options.tag !== undefined) unread.push(own)
       return -1
     })
@@ -209,14 +276,20 @@ export class JsonRecords {
     return columns
   }
 
-  #column(name: string, choice: Choice, line: number): number {
+  #column(name: string, path: string, chosen: Choice, line: number): number {
     let position = this.#columns.get(name)
     if (position === undefined) {
       position = this.#columns.size
       this.#columns.set(name, position)
-      this.#items?.addColumn(name, position, choice, line)
+      const choice = chosen !== 'number' && this.#texts.has(path) ? 'text' : chosen
+      this.#items?.addColumn({ name, choice, separator: this.#separatorOf(path) }, position, line)
     }
     return position
+  }
+
+  #separatorOf(path: string): string | undefined {
+    const { split } = this.#reading.options
+    return split?.findLast(({ column }) => findChosen([path], column).length > 0)?.separator
   }
 
   #addItem(
@@ -230,22 +303,38 @@ export class JsonRecords {
       if (columns[at] < 0 || isNull(node)) return
       if (node.kind === 'number' && node.text.includes('.'))
         this.#items?.seePoint(columns[at], node.text, node.line)
-      cells[columns[at]] = isScalar(node) ? node.text : this.#textsIn(leavesOf(node))
+      const cell = isScalar(node) ? node.text : this.#textsIn(leavesOf(node))
+      const earlier = cells[columns[at]]
+      const collides = earlier !== undefined && earlier !== cell
+      cells[columns[at]] = collides ? [earlier, cell].flat() : cell
+      if (!collides) return
+      const what = `two members have the path ${describe(node.key)}; both values are kept, as text`
+      this.#reading.note(`path ${columns[at]}`, what, line)
     })
     this.#items?.addRow(subject, cells, line)
   }
 
   /** The tags in a value: a string, a number, an array of them, or nothing. */
   tagsIn(node: JsonNode): readonly string[] {
-    if (node.kind !== 'string') return this.#textsIn(node.kind === 'array' ? node.children : [node])
+    const reading = this.#reading
+    if (node.kind === 'array') {
+      return this.#textsIn(node.children).flatMap((text) => {
+        const tag = reading.trimmed(text, true, node.line)
+        if (tag === '') noteMissing(tag, node.line, reading)
+        return tag || []
+      })
+    }
+    if (node.kind !== 'string') return this.#textsIn([node])
     let cells = this.#tagCells.get(node.key)
     if (!cells) {
-      cells = new TagCells(this.#reading, node.key)
+      cells = new TagCells(reading, node.key, { separator: this.#separatorOf(node.key) })
       if (this.#tagCells.size < MOST_LAYOUTS) this.#tagCells.set(node.key, cells)
     }
     // JSON has a null of its own, so a string is text unless the user says otherwise.
-    const isText = !cells.isList && !this.#reading.options.null?.includes(node.text)
-    return isText ? [cells.whole(node.text, node.line)] : cells.read(node.text, node.line)
+    const { text, line, key } = node
+    const isText = !cells.isList && !reading.options.null?.includes(text)
+    if (!isText || (text === '' && key !== '')) return cells.read(text, line)
+    return [cells.whole(reading.options.trim ? text.trim() : text, line)]
   }
 
   #textsIn(nodes: readonly JsonNode[]): string[] {
@@ -277,4 +366,21 @@ export class JsonRecords {
       }
     }
   }
+}
+
+/** Records as the rows of a table. A list is one text, which never passes for an ID. */
+function sampleOf(records: readonly (readonly JsonNode[])[]): Sample {
+  const columns = new Map<string, number>()
+  const rows = records.map((members) => {
+    const row: string[] = []
+    for (const node of members) {
+      if (!columns.has(node.key) && columns.size < MOST_SAMPLED_NAMES) {
+        columns.set(node.key, columns.size)
+      }
+      const column = columns.get(node.key)
+      if (column !== undefined && !isNull(node)) row[column] = node.text
+    }
+    return row
+  })
+  return { names: [...columns.keys()], rows }
 }

@@ -3,7 +3,7 @@
 import { describe } from '../../../../lib/internal.js'
 import { looksNumeric } from '../../id-text.js'
 import { isPlural, MAP_KEY, shellWord } from '../names.js'
-import { choosesFields, lacksIds } from '../options.js'
+import { lacksIds, readsItems } from '../options.js'
 import type { Reading } from '../reading.js'
 import {
   drain,
@@ -79,7 +79,7 @@ export class JsonTables {
     const isGrid = children.every((column) => isArray(column) && column.children.length === rows)
     if (!isGrid || children.length < 2 || children.every(holdsRecords)) return undefined
     const isStated =
-      lacksIds(options) || choosesFields(options) || (options.idColumn && options.tagColumn)
+      lacksIds(options) || readsItems(options) || (options.idColumn && options.tagColumn)
     if (isStated) return this.#readLists
     if (id.length !== 1) return undefined
     const hasText = children.some((column) => column.children.some(isWord) || holdsRecords(column))

@@ -3,12 +3,21 @@
 // A table with one column of tags is a table of pairs. With several columns to choose from, or
 // when a flag says so, it is a table of items, whose other columns are fields.
 import { describe } from '../../../../lib/internal.js'
-import { looksNumeric, parseId } from '../../id-text.js'
-import { holdsIdSet, isBareIdList } from '../cells/ids.js'
+import { looksNumeric } from '../../id-text.js'
+import { mayHoldIds } from '../cells/ids.js'
 import type { Choice } from '../items/column.js'
-import { findChosen, findNamed, isEllipsis, isRowLabel, plainName, shellWord } from '../names.js'
-import { choosesFields, choosesTags, lacksIds } from '../options.js'
+import {
+  findChosen,
+  findNamed,
+  isEllipsis,
+  isRowLabel,
+  namesOwnId,
+  plainName,
+  shellWord,
+} from '../names.js'
+import { choosesFields, choosesTags, lacksIds, readsItems } from '../options.js'
 import type { Reading } from '../reading.js'
+import { Subjects } from '../subject.js'
 import { type TableShape, usualWidth } from './shape.js'
 
 export interface FieldColumn {
@@ -20,14 +29,16 @@ export interface FieldColumn {
 export interface Columns {
   /** The column of IDs or keys. Undefined with --row-numbers. */
   readonly subject: number | undefined
-  /** Whether that column was taken without a flag or the name "id" to go by. */
-  readonly isGuessed: boolean
+  /** Set if that column was taken without a flag or the name "id" to go by. */
+  readonly guess: Subjects | undefined
   /** Columns whose cells are tags as they stand. */
   readonly tags: readonly number[]
   /** Undefined unless the rows are items. */
   readonly fields: readonly FieldColumn[] | undefined
   /** Columns with values that are not imported. */
   readonly unread: readonly number[]
+  /** What --split gave, by column. */
+  readonly separators: ReadonlyMap<number, string>
   /** How many cells a row may fill. */
   readonly width: number
 }
@@ -36,8 +47,6 @@ export function findColumns(shape: TableShape, reading: Reading): Columns {
   return new ColumnFinder(shape, reading).find()
 }
 
-const mayHoldIds = (text: string) => looksNumeric(text) || holdsIdSet(text) || isBareIdList(text)
-
 class ColumnFinder {
   readonly #shape: TableShape
   readonly #reading: Reading
@@ -45,12 +54,15 @@ class ColumnFinder {
   readonly #width: number
   /** The columns that have a name or a value. */
   readonly #used: readonly number[]
+  readonly #subjects: Subjects
 
   constructor(shape: TableShape, reading: Reading) {
     this.#shape = shape
     this.#reading = reading
     this.#names = shape.header?.cells ?? []
     this.#width = shape.header?.cells.length ?? usualWidth(shape.data)
+    const rows = shape.data.map(({ cells }) => cells)
+    this.#subjects = new Subjects({ names: this.#names, rows }, reading.options)
     this.#used = Array.from({ length: this.#width }, (_, column) => column).filter(
       (column) =>
         !isEllipsis(this.#names[column]) &&
@@ -65,7 +77,7 @@ class ColumnFinder {
       ...this.#chosenFields(options.fields, '--fields', 'field'),
       ...this.#chosenFields(options.numbers, '--numbers', 'number'),
     ]
-    const namedTags = choosesFields(options) ? [] : findNamed(this.#names, 'tag', options)
+    const namedTags = readsItems(options) ? [] : findNamed(this.#names, 'tag', options)
     const statedTags = chosenTags ?? (namedTags.length === 1 ? namedTags : [])
     const taken = [...statedTags, ...chosenFields.map(({ column }) => column)]
     const [subject, isGuessed] = this.#findSubject(taken)
@@ -76,15 +88,24 @@ class ColumnFinder {
     const others = this.#used.filter((column) => column !== subject && !this.#labelsRows(column))
     let tags = [...new Set(chosenTags)]
     let fields = choosesFields(options) ? chosenFields : undefined
-    if (!fields && !choosesTags(options)) {
+    if (!fields && readsItems(options)) {
+      fields = this.#allFields(others.filter((column) => !tags.includes(column)))
+    } else if (!fields && !choosesTags(options)) {
       const tag = this.#findTag(statedTags, others)
       if (tag !== undefined) tags = [tag]
       else if (others.length > 0) fields = this.#allFields(others)
     }
-    if (fields && isGuessed && subject !== undefined) this.#checkGuess(subject)
     const read = [subject, ...tags, ...(fields ?? []).map(({ column }) => column)]
     const unread = this.#used.filter((column) => !read.includes(column))
-    return { subject, isGuessed, tags, fields, unread, width: this.#width }
+    if (isGuessed && subject !== undefined) {
+      if (fields) this.#checkGuess(subject)
+      else if (tags.length > 0 && !choosesTags(options)) this.#checkGuess(subject, tags[0], unread)
+    }
+    const separators = new Map(
+      options.split?.map(({ column, separator }) => [this.#chosen(column, '--split'), separator]),
+    )
+    const guess = isGuessed ? this.#subjects : undefined
+    return { subject, guess, tags, fields, unread, separators, width: this.#width }
   }
 
   #values(column: number): string[] {
@@ -95,6 +116,20 @@ class ColumnFinder {
     const { header, data, dialect } = this.#shape
     const { cells, line } = header ?? data[0]
     return this.#reading.refuse(`${describe(cells.join(dialect.delimiter))} ${cause}`, line)
+  }
+
+  /** For a table whose rows have no sure ID, which may be because its first line was misjudged. */
+  #refuseSubject(cause: string): never {
+    const { header } = this.#shape
+    const { options } = this.#reading
+    const isSure =
+      options.header !== undefined ||
+      options.tag !== undefined ||
+      findNamed(this.#names, 'id', options).length > 0
+    const fix = header ? 'data, give --no-header' : 'the header, give --header'
+    return this.#refuse(
+      `${cause}; ${this.#subjects.ways()}${isSure ? '' : `\nIf that line is ${fix}`}`,
+    )
   }
 
   /** The column that `flag` gives by name or by number. */
@@ -136,9 +171,8 @@ class ColumnFinder {
       return [this.#chosen(options.idColumn, '--id-column'), false]
     const named = findNamed(this.#names, 'id', options)
     if (named.length > 1 && this.#leadsReferences(named)) return [named[0], true]
-    if (named.length > 1)
-      this.#refuse(`has several columns that could hold the ID; ${this.#ways()}`)
-    if (named.length === 1) return [named[0], !/^ids?$/.test(plainName(this.#names[named[0]]))]
+    if (named.length > 1) this.#refuseSubject('has several columns that could hold the ID')
+    if (named.length === 1) return [named[0], !namesOwnId(this.#names[named[0]])]
 
     const free = this.#used.filter((column) => !taken.includes(column))
     let numeric =
@@ -148,9 +182,9 @@ class ColumnFinder {
     if (numeric.length === 2 && this.#labelsRows(0) && this.#names[1] === '0')
       numeric = numeric.slice(1)
     if (numeric.length === 1) return [numeric[0], true]
-    if (numeric.length === 0) this.#refuse(`starts a table with no column of IDs; ${this.#ways()}`)
+    if (numeric.length === 0) this.#refuseSubject('starts a table with no column of IDs')
     const lack = this.#shape.header ? 'no column named "id"' : 'no header'
-    return this.#refuse(`has ${numeric.length} numeric columns and ${lack}; ${this.#ways()}`)
+    return this.#refuseSubject(`has ${numeric.length} numeric columns and ${lack}`)
   }
 
   /** In "order_id,customer_id,total,status" the first ID is the row's own, and the rest refer. */
@@ -158,26 +192,8 @@ class ColumnFinder {
     const { options } = this.#reading
     const columns = this.#used.filter((column) => !this.#labelsRows(column))
     const mayBePairs = choosesTags(options) || findNamed(this.#names, 'tag', options).length > 0
-    const areItems = choosesFields(options) || (!mayBePairs && columns.length >= named.length + 2)
-    return (
-      areItems && named[0] === columns[0] && this.#shape.data.length > 1 && this.#isUnique(named[0])
-    )
-  }
-
-  #isUnique(column: number): boolean {
-    const values = this.#values(column)
-    return new Set(values).size === values.length
-  }
-
-  /** The flags that say what a row is known by. A key that repeats would lose rows. */
-  #ways(): string {
-    const text = this.#used.find(
-      (column) => !this.#mostly(column, mayHoldIds) && this.#isUnique(column),
-    )
-    const example = text === undefined ? '' : ` ${shellWord(this.#names[text] || String(text + 1))}`
-    const asKeys = `give --key-column${example} for UUIDs or names`
-    if (this.#reading.options.tag !== undefined) return `choose with --id-column, or ${asKeys}`
-    return `choose with --id-column, ${asKeys}, or --row-numbers`
+    const areItems = readsItems(options) || (!mayBePairs && columns.length >= named.length + 2)
+    return areItems && named[0] === columns[0] && this.#shape.data.length > 1
   }
 
   /** The one column of tags, if this is a table of pairs. */
@@ -191,27 +207,29 @@ class ColumnFinder {
     if (named.length === 1) return named[0]
     const beginsList = !header && options.tagSeparator === dialect.delimiter
     if (others.length <= 1 || beginsList) return others[0]
-    if (header) return undefined
-    const asList = `give --tag-separator ${shellWord(dialect.delimiter)} if they all do`
+    if (header || (lacksIds(options) && options.header === false)) return undefined
+    const asList = `--tag-separator ${shellWord(dialect.delimiter)} if they all do`
     return this.#refuse(
-      `has several columns that could hold the tag; choose with --tag-column, ${asList}, ` +
-        'or add a header to import the rows as items',
+      `has several columns that could hold the tag; give --tag-column ${others[0] + 1} for one, ` +
+        `${asList}, or --items to import each row as an item`,
     )
   }
 
+  /** Without a header, a field is named by its column's number. */
   #allFields(columns: readonly number[]): FieldColumn[] {
     return columns
-      .filter((column) => this.#names[column])
-      .map((column) => ({ column, name: this.#names[column], choice: 'detect' }))
+      .filter((column) => this.#names[column] || !this.#shape.header)
+      .map((column) => ({ column, name: this.#names[column] ?? `${column + 1}`, choice: 'detect' }))
   }
 
-  /** A price or a count is numeric too. An item's ID comes first or is named so, and is unique. */
-  #checkGuess(column: number): void {
-    const values = this.#values(column)
+  /** Refuses a guessed ID that the rows do not bear out. With `tag`, they are pairs. */
+  #checkGuess(column: number, tag?: number, unread?: readonly number[]): void {
+    const { header, data } = this.#shape
+    const doubt = this.#subjects.doubt({ column, tag, unread })
+    if (doubt) this.#reading.refuse(doubt, (header ?? data[0]).line)
+    // A price or a year is numeric too. An item's ID comes first, or is named so.
     const isNamed = findNamed(this.#names, 'id', this.#reading.options).includes(column)
-    const isPlausible =
-      isNamed || (column === this.#used[0] && parseId(values[0] ?? '0') !== undefined)
-    if (isPlausible && this.#isUnique(column)) return
-    this.#refuse(`has no column that surely holds each row's own ID; ${this.#ways()}`)
+    if (tag !== undefined || isNamed || column === this.#used[0]) return
+    this.#refuseSubject("has no column that surely holds each row's own ID")
   }
 }

@@ -40,6 +40,8 @@ export function findConsole(sample: string): Dialect | undefined {
 function findRuled(lines: string[]): Dialect | undefined {
   const rule = lines.findIndex((text) => RULE.test(text))
   if (rule < 0 || rule > LATEST_RULE) return undefined
+  // After an odd number of quotes, the dashes are part of some prose in a cell of CSV.
+  if (lines.slice(0, rule).join().split('"').length % 2 === 0) return undefined
   const header =
     TOP_CORNER.test(lines[rule]) && BARS.test(lines[rule + 1] ?? '') ? rule + 1 : rule - 1
   if (header < 0) return undefined

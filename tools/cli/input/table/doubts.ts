@@ -2,11 +2,10 @@
 import { describe } from '../../../../lib/internal.js'
 import { parseId, whyNotId } from '../../id-text.js'
 import { counted } from '../../output/units.js'
-import { parseDate } from '../cells/dates.js'
-import { parseNumber } from '../cells/numbers.js'
 import { findNamed, isEllipsis, isRowLabel, shellWord } from '../names.js'
 import { chosenColumns, lacksIds } from '../options.js'
 import type { Reading } from '../reading.js'
+import { isQuantity } from '../subject.js'
 import type { Columns } from './columns.js'
 import { countsUp, filled, type TableShape } from './shape.js'
 
@@ -50,7 +49,11 @@ export function noteEscapes(cells: readonly string[], line: number, reading: Rea
 }
 
 /** Nothing that is not imported is passed over in silence, bar a header that we know. */
-export function noteGuesses(shape: TableShape, { unread, tags }: Columns, reading: Reading): void {
+export function noteGuesses(
+  shape: TableShape,
+  { unread, tags, fields }: Columns,
+  reading: Reading,
+): void {
   const { titles, header, data, dialect } = shape
   const { options } = reading
   const show = (cells: readonly string[]) => describe(cells.join(dialect.delimiter))
@@ -63,23 +66,23 @@ export function noteGuesses(shape: TableShape, { unread, tags }: Columns, readin
       titles[0].line,
     )
   }
-  if (header && findNamed(header.cells, 'id', options).length === 0) {
-    const fix = lacksIds(options) ? '; if it is data, put a line of names above it' : ''
+  if (header && !options.header && findNamed(header.cells, 'id', options).length === 0) {
+    const fix = lacksIds(options) ? '; if it is data, give --no-header' : ''
     reading.note('header', `took ${show(header.cells)} for the header${fix}`, header.line)
   }
   if (header?.cells.some(isEllipsis)) {
     const fix = 'save the table as CSV to get them all'
     reading.note('ellipsis', `some columns were cut from this printout; ${fix}`, header.line)
   }
-  if (!header && data[0].cells.length > 1 && countsUp(data[0].cells)) {
-    const fix = 'if it is the header that pandas gives unnamed columns, save with header=False'
+  const isCounting = !header && data[0].cells.length > 1 && countsUp(data[0].cells)
+  if (!header && options.header === undefined && (fields || isCounting)) {
+    const fix = 'if it is the header, give --header'
     reading.note('header', `took ${show(data[0].cells)} for data; ${fix}`, data[0].line)
   }
   const tagName = header?.cells[tags[0]]
-  const isQuantity = (text = '') =>
-    text === '' || (parseNumber(text) ?? parseDate(text)) !== undefined
+  const mayCount = (text = '') => text === '' || isQuantity(text)
   const isGuess = tagName && !options.tagColumn && findNamed([tagName], 'tag', options).length === 0
-  if (isGuess && data.length > 0 && data.every(({ cells }) => isQuantity(cells[tags[0]]))) {
+  if (isGuess && data.length > 0 && data.every(({ cells }) => mayCount(cells[tags[0]]))) {
     const fix = `--numbers ${shellWord(tagName)} stores them as numbers`
     reading.note('numeric tags', `took the values of ${describe(tagName)} for tags; ${fix}`)
   }

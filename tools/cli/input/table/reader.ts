@@ -10,7 +10,7 @@ import { lacksSubject } from '../cells/missing.js'
 import { ListEvidence, TagCells } from '../cells/tags.js'
 import { ItemTable } from '../items/item-table.js'
 import { isPlural, plainName } from '../names.js'
-import { chosenColumns, lacksIds } from '../options.js'
+import { chosenColumns, lacksIds, readsItems } from '../options.js'
 import type { Reader, Reading } from '../reading.js'
 import { type Columns, findColumns } from './columns.js'
 import { noteEscapes, noteGuesses, refuseMistypedList, refuseUnmarkedList } from './doubts.js'
@@ -55,7 +55,8 @@ const headerText = ({ header, dialect }: TableShape) => header?.cells.join(diale
 
 /** The export of a store with numbers or keys, in which a row is a pair, a number or a key. */
 function exportReader(header: SampleRow | undefined, reading: Reading): RowReader | undefined {
-  if (!header || chosenColumns(reading.options).length > 0) return undefined
+  const { options } = reading
+  if (!header || readsItems(options) || chosenColumns(options).length > 0) return undefined
   const names = header.cells.map((name) => name.toLowerCase())
   const columns = CSV_HEADERS.full.split(',').map((name) => names.indexOf(name))
   if (columns.includes(-1)) return undefined
@@ -86,13 +87,15 @@ function rowReader(shape: TableShape, reading: Reading): RowReader {
   const tagColumns = columns.tags.map((column) => {
     const evidence = new ListEvidence()
     for (const { cells } of data) evidence.see(cells[column] ?? '')
-    return { column, cells: new TagCells(reading, nameOf(column), evidence) }
+    const separator = columns.separators.get(column)
+    return { column, cells: new TagCells(reading, nameOf(column), { evidence, separator }) }
   })
   const [firstTag] = tagColumns
   if (
     firstTag?.cells.isList === false &&
     !header &&
     !options.tagColumn &&
+    !columns.separators.has(firstTag.column) &&
     subject < firstTag.column
   ) {
     refuseUnmarkedList(shape, firstTag.column, reading)
@@ -108,7 +111,7 @@ function rowReader(shape: TableShape, reading: Reading): RowReader {
     !/\bid$/.test(plainName(nameOf(subject))) && data.some(({ cells }) => isIdList(cells[subject]))
   const idColumn = {
     name: nameOf(subject) || String(subject + 1),
-    isGuessed: columns.isGuessed && header !== undefined && width > 2,
+    otherwise: header && width > 2 ? columns.guess?.ways(subject) : undefined,
     isList: !hasOneSubject && (isPlural(nameOf(subject)) || showsIdLists),
   }
 
@@ -126,6 +129,10 @@ function rowReader(shape: TableShape, reading: Reading): RowReader {
   // What `export` wrote is taken to the letter: it has no missing values.
   const isLiteral = headerText(shape) === CSV_HEADERS.pairs && !firstTag?.cells.isList
 
+  const tagName = describe(nameOf(columns.tags[0]) || `column ${columns.tags[0] + 1}`)
+  const asItems = columns.unread.length > 0 ? '; --items imports each row as an item' : ''
+  const noTags = `${tagName} was taken for the tags, and is empty${asItems}`
+
   function tagsOf(cells: string[], line: number): readonly string[] {
     if (options.tag !== undefined) return [options.tag]
     if (!firstTag) return items ? [] : [reading.defaultTag]
@@ -141,6 +148,7 @@ function rowReader(shape: TableShape, reading: Reading): RowReader {
         for (const tag of reader.read(cell, line)) tags.push(unguardFormula(tag))
       }
     }
+    if (tags.length === 0 && !items) reading.addsNothing(noTags, line)
     return tags
   }
 
@@ -180,13 +188,18 @@ function rowReader(shape: TableShape, reading: Reading): RowReader {
   }
 }
 
-function itemTable(shape: TableShape, { subject, fields }: Columns, reading: Reading) {
+function itemTable({ header, dialect }: TableShape, columns: Columns, reading: Reading) {
+  const { subject, fields, guess, separators } = columns
   if (!fields) return undefined
-  const { header, dialect } = shape
   const name = subject === undefined ? undefined : header?.cells[subject] || `column ${subject + 1}`
-  const pointIsUsual = dialect.delimiter === ',' || dialect.cut !== undefined
-  const items = new ItemTable(reading, { subjectName: name, pointIsUsual })
-  for (const field of fields)
-    items.addColumn(field.name, field.column, field.choice, header?.line ?? 1)
+  const items = new ItemTable(reading, {
+    subjectName: name,
+    ifRepeated: subject === undefined ? undefined : guess?.advice(subject),
+    pointIsUsual: dialect.delimiter === ',' || dialect.cut !== undefined,
+    commasPartCells: dialect.delimiter === ',',
+  })
+  for (const { name, column, choice } of fields) {
+    items.addColumn({ name, choice, separator: separators.get(column) }, column, header?.line ?? 1)
+  }
   return items
 }

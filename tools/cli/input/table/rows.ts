@@ -20,6 +20,9 @@ export interface Dialect {
   readonly note?: string
 }
 
+/** How the report of a row ends if the text stops inside one of its cells. */
+export const OPEN_QUOTE = 'a quote that is never closed'
+
 const LONGEST_LINE = 1 << 26
 const LONGEST_OPEN_QUOTE = 1 << 20
 
@@ -77,7 +80,7 @@ export class RowSplitter implements Reader<string> {
       text = dropLines(text, this.#line - firstLine)
       const isOpen = error.code === 'CSV_QUOTE_NOT_CLOSED'
       if (isOpen && !isLast && text.length < LONGEST_OPEN_QUOTE) return text
-      const cause = isOpen ? 'a quote that is never closed' : 'text after a closing quote'
+      const cause = isOpen ? OPEN_QUOTE : 'text after a closing quote'
       const [faulty] = text.split(LINE_END, 1)
       if (this.#mayHaveLiteralQuotes(faulty)) this.#splitPlain(`${faulty}\n`)
       else this.#handler.invalid(`${describe(faulty)} has ${cause}`, this.#line++)

@@ -1,12 +1,12 @@
 // Finds the parts of a table in its first lines: the dialect, any titles, and the header.
 import { looksNumeric, parseId } from '../../id-text.js'
-import { holdsIdSet, isBareIdList } from '../cells/ids.js'
+import { holdsIdSet, isBareIdList, mayHoldIds } from '../cells/ids.js'
 import { isNullWord } from '../cells/missing.js'
 import { findChosen, findNamed, type Role } from '../names.js'
 import { choosesFields, chosenColumns, type InputOptions, lacksIds } from '../options.js'
 import { LINE_END } from '../text.js'
 import { findConsole } from './console.js'
-import { type Dialect, RowSplitter } from './rows.js'
+import { type Dialect, OPEN_QUOTE, RowSplitter } from './rows.js'
 
 export interface SampleRow {
   readonly cells: readonly string[]
@@ -29,6 +29,8 @@ const SEPARATOR_LINE = /^"?sep=(.)"?\s*?[\r\n]/i
 /** A comment, a Markdown fence, psql's count of the rows, or the end of PostgreSQL's COPY data. */
 const FILLER = /^(#(\s|#|$)|```|\(\d+ rows?\)$|\\\.$)/
 const UUID_OR_HASH = /^(?=.*\d)[\da-f-]{24,}$/i
+/** The share of a table's rows that are as wide as its header, allowing for some damage. */
+const EVEN_ROWS = 0.9
 
 export const filled = (cells: readonly string[]) => cells.filter(Boolean).length
 
@@ -46,6 +48,7 @@ export function findShape(sample: string, options: InputOptions): TableShape {
       ? (findConsole(sample) ?? { delimiter: findDelimiter(sample, options) })
       : { delimiter: stated }
   const rows = sampleRows(sample, dialect).filter((row) => !declared || row.line > 1)
+  if (options.header !== undefined) return cutAt(0, options.header)
   const named = findNamedHeader(rows, options)
   if (named >= 0) return cutAt(named, true)
 
@@ -54,8 +57,11 @@ export function findShape(sample: string, options: InputOptions): TableShape {
   const later = rows.slice(textRows.length)
   const isWide = (row: SampleRow) => filled(row.cells) > 1
   const recurs = ({ cells }: SampleRow) =>
-    later.some((row) => cells.some((cell, column) => cell && cell === row.cells[column]))
-  // A row of text whose value comes again further down is damaged data, not a heading.
+    later.some((row) => {
+      const same = cells.filter((cell, column) => cell && cell === row.cells[column]).length
+      return same * 2 >= filled(cells) && (same < filled(cells) || same === 1)
+    })
+  // A row of text whose values come again further down is damaged data, not a heading.
   const start = textRows.findIndex((row) => isWide(row) || recurs(row))
   return start < 0 ? cutAt(textRows.length, false) : cutAt(start, !recurs(rows[start]))
 
@@ -75,6 +81,13 @@ const holdsData = ({ cells }: SampleRow) =>
       looksNumeric(cell) || isBareIdList(cell) || holdsIdSet(cell) || UUID_OR_HASH.test(cell),
   )
 
+/** Whether the first row is several names, over rows that nearly all have a cell for each. */
+function headsGrid([first, ...others]: readonly SampleRow[]): boolean {
+  if (others.length === 0 || filled(first.cells) < 2 || holdsData(first)) return false
+  const even = others.filter(({ cells }) => cells.length === first.cells.length)
+  return even.length >= others.length * EVEN_ROWS
+}
+
 /** Whether the cells are 0, 1, 2 …, as pandas heads columns that have no names. */
 export const countsUp = (cells: readonly string[]) =>
   cells.length > 0 && cells.every((cell, column) => cell === String(column))
@@ -92,9 +105,13 @@ export function usualWidth(rows: readonly SampleRow[]): number {
 
 function sampleRows(sample: string, dialect: Dialect): SampleRow[] {
   const rows: SampleRow[] = []
+  // The sample may end inside a cell of many lines, which are no rows.
+  let isCut = false
   const splitter = new RowSplitter(dialect, {
-    row: (cells, line) => isFiller(cells) || rows.push({ cells, line }),
-    invalid() {},
+    row: (cells, line) => isCut || isFiller(cells) || rows.push({ cells, line }),
+    invalid(cause) {
+      isCut ||= rows.length > 0 && cause.endsWith(OPEN_QUOTE)
+    },
     refuse() {},
   })
   splitter.write(sample)
@@ -108,42 +125,44 @@ const isBracketedIds = (line: string) => /^\s*[[{(]/.test(line) && holdsIdSet(li
 function findDelimiter(sample: string, options: InputOptions): string {
   const isId = (cell: string) =>
     holdsIdSet(cell) || (cell.includes(',') ? parseId(cell) !== undefined : looksNumeric(cell))
-  const score = (delimiter: string) => {
-    const rows = sampleRows(sample, { delimiter })
-    const header = rows[findNamedHeader(rows, options)]
-    const headerWorth = header ? sample.length * Math.min(filled(header.cells), 2) : 0
-    const [first] = rows
-    const isGrid =
-      delimiter !== ' ' &&
-      rows.length > 1 &&
-      filled(first.cells) > 1 &&
-      !holdsData(first) &&
-      rows.every(({ cells }) => cells.length === first.cells.length)
-    return (
-      headerWorth + (isGrid ? rows.length : 0) + rows.filter((row) => row.cells.some(isId)).length
-    )
-  }
   const candidates = DELIMITERS.filter((delimiter) => sample.includes(delimiter))
   if (candidates.length === 0) candidates.push(',')
   // A single column of lists such as {1,2} has no delimiter, and any that is absent will do.
   if (!sample.includes('\t') && sample.split(LINE_END).some(isBracketedIds))
     candidates.unshift('\t')
-  const scores = candidates.map(score)
+  const tables = candidates.map((delimiter) => sampleRows(sample, { delimiter }))
+  const startsWithData = tables.some(([first]) => first && holdsData(first))
+  const score = (rows: readonly SampleRow[], isGrid: boolean) => {
+    const isHeaded = isGrid && !startsWithData && filled(rows[0].cells) > 2
+    const header = rows[isHeaded ? 0 : findNamedHeader(rows, options)]
+    const headerWorth = header ? sample.length * Math.min(filled(header.cells), 2) : 0
+    return (
+      headerWorth + (isGrid ? rows.length : 0) + rows.filter((row) => row.cells.some(isId)).length
+    )
+  }
+  const scores = tables.map((rows) => score(rows, headsGrid(rows)))
   const best = Math.max(...scores)
-  return sample.includes(' ') && score(' ') > 2 * best && !namesOneColumn(sample, options)
-    ? ' '
-    : candidates[scores.indexOf(best)]
+  const winner = scores.indexOf(best)
+  if (!sample.includes(' ')) return candidates[winner]
+
+  // Prose has words and numbers enough to pass for cells, but not as many in each row.
+  const words = sampleRows(sample, { delimiter: ' ' })
+  const isRagged = words.some(({ cells }) => cells.length !== words[0].cells.length)
+  const wide = tables[winner].filter(({ cells }) => filled(cells) > 1)
+  const isProse = isRagged && wide.length * 2 > tables[winner].length && headsGrid(wide)
+  const areCells = !isProse && score(words, false) > 2 * best && !namesOneColumn(words, options)
+  return areCells ? ' ' : candidates[winner]
 }
 
 /** Whether the header is one name with a space in it, such as "user id", over single values. */
-function namesOneColumn(sample: string, options: InputOptions): boolean {
-  const rows = sampleRows(sample, { delimiter: ' ' })
+function namesOneColumn(rows: readonly SampleRow[], options: InputOptions): boolean {
   const data = rows.slice(findNamedHeader(rows, options) + 1)
   return data.length > 0 && data.every((row) => row.cells.length === 1)
 }
 
 /** The index of the row that names the columns we need, or −1. */
 function findNamedHeader(rows: readonly SampleRow[], options: InputOptions): number {
+  if (options.header !== undefined) return options.header ? 0 : -1
   if (lacksIds(options) || choosesFields(options)) return findItemHeader(rows, options)
   const [label, ...others] = rows[0]?.cells ?? []
   if (label === '' && countsUp(others) && rows[1]?.cells[0]) return 0
@@ -157,7 +176,9 @@ function findNamedHeader(rows: readonly SampleRow[], options: InputOptions): num
         names(row, 'id') && !holdsData(row) && (isNarrow || filled(row.cells) > 1 || !row.cells[0]),
     )
   }
-  if (index < 0 && headsIds(rows, options)) return 0
+  // Under a first row of names, a row with a word such as "ID" is the header only if IDs follow.
+  if (index > 0 && headsGrid(rows) && !headsIds(rows.slice(index), options)) return -1
+  if (index < 0 && (rows[0]?.cells.length ?? 0) > 2 && headsIds(rows, options)) return 0
   // Straight after rows that all look like data, it is a stray row: dropping those would lose IDs.
   const followsData =
     index > 0 &&
@@ -166,12 +187,11 @@ function findNamedHeader(rows: readonly SampleRow[], options: InputOptions): num
   return followsData ? -1 : index
 }
 
-/** Whether the first row has a name such as "id" over IDs, beside names such as 2024. */
+/** Whether the first row has a name such as "id" over IDs, whatever its other cells are. */
 function headsIds([first, ...others]: readonly SampleRow[], options: InputOptions): boolean {
-  if (others.length === 0 || first.cells.length < 3) return false
   const [column] = findNamed(first.cells, 'id', options)
   if (column === undefined || looksNumeric(first.cells[column])) return false
-  return others.every(({ cells }) => parseId(cells[column] ?? '') !== undefined)
+  return others.filter(({ cells }) => mayHoldIds(cells[column] ?? '')).length * 2 > others.length
 }
 
 /** The row with a column that the user named, or else the first full row if it is all text. */
@@ -184,6 +204,8 @@ function findItemHeader(rows: readonly SampleRow[], options: InputOptions): numb
       chosen.some((name) => findChosen(cells, name).length > 0),
   )
   if (named >= 0) return named
+  // A header may leave some columns without a name, but a title leaves most of them empty.
+  if (headsGrid(rows) && filled(rows[0].cells) * 4 > width * 3) return 0
   const full = rows.findIndex(({ cells }) => filled(cells.slice(1)) + 1 >= width)
   return full >= 0 && !holdsData(rows[full]) ? full : -1
 }
