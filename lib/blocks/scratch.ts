@@ -41,11 +41,12 @@ export const encoding = owner({
   bitmap: BITMAP_BYTES,
   bounds: 16,
   edgeBounds: 16,
-  partitionEnds: 4 * WINDOW_IDS,
+  idCuts: 4 * WINDOW_IDS,
+  edgeCuts: 4 * WINDOW_IDS,
+  holeCuts: 4 * WINDOW_IDS,
   jumpPlaces: LIST_BYTES,
   jumpSums: LIST_BYTES,
   trial: 2 * LONGEST_PAYLOAD,
-  otherTrial: 2 * LONGEST_PAYLOAD,
   payloads: LONGEST_PAYLOAD,
 })
 

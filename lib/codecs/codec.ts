@@ -16,8 +16,10 @@ export interface Codec {
   readonly spansWindows: boolean
   /** How many values `decode` would have to work through one by one: the measure of its time. */
   work(sample: Sample): number
-  /** No payload for this sample is shorter. Lets the selector pass over a codec unencoded. */
+  /** No payload for this sample is shorter. Lets the selector pass over a codec unmeasured. */
   leastBytes(sample: Sample): number
+  /** The length of the payload. The selector measures several codecs, and encodes with one. */
+  measure(sample: Sample): number
   /** Writes the payload and returns its length. */
   encode(sample: Sample, out: Address): number
 }
@@ -25,5 +27,6 @@ export interface Codec {
 /** One way to store a list. Paired with a choice of which list, it makes a codec. */
 export interface Coder {
   leastBytes(count: number): number
+  measure(list: List, thorough: boolean): number
   encode(list: List, out: Address, thorough: boolean): number
 }

@@ -1,22 +1,15 @@
-// Partitioned Elias-Fano: where to cut. The kernel of the same name writes and reads the partitions.
+// Partitioned Elias-Fano: where to cut. The kernel of the same name writes and reads the partitions,
+// and assembly/cuts.ts has the quick search.
 
 import { WINDOW_IDS } from '../blocks/block.js'
-import { encoding } from '../blocks/scratch.js'
 import { type Address, heap, kernels, lowAt, windowAt } from '../kernels/memory.js'
 import type { Coder } from './codec.js'
 import { partition, type Tolerance } from './partitioner.js'
 import type { List } from './sample.js'
 
-const ENDS = encoding.partitionEnds
-
-/** The fixed cost is well above a partition's header, because each also takes time to decode. */
-const QUICK: Tolerance = { fixedCost: 56, epsilon1: 0, epsilon2: 2 }
+/** In bits. It is well above a partition's header, because each also takes time to decode. */
+const QUICK_FIXED_COST = 56
 const THOROUGH: Tolerance = { fixedCost: 26, epsilon1: 0.01, epsilon2: 0.3 }
-
-/** The quick search cuts only at every so many values. */
-function strideFor(count: number): number {
-  return Math.max(16, count >> 5)
-}
 
 const INVERSE_POWERS = Array.from(
   { length: 65 },
@@ -41,46 +34,43 @@ function offsetOf({ wide, bounds }: List, address: Address): number {
   return wide ? (windowAt(address) - windowAt(bounds)) * WINDOW_IDS + low : low
 }
 
-/**
- * The search under way, which may cut after every `stride` values. `offsets[i]` is how far the last
- * value before the `i`th such place lies above the lower bound.
- */
-const search = { offsets: new Float64Array(0), stride: 1, total: 0, fixedCost: 0 }
-
-function partitionCost(from: number, to: number): number {
-  const { offsets, stride } = search
-  const count = Math.min(to * stride, search.total) - from * stride
-  return search.fixedCost + bodyBits(count, offsets[to] - offsets[from])
+function measureCut({ wide, at, count, bounds, cuts }: List): number {
+  return kernels.fanoBytes(wide, at, count, bounds, cuts)
 }
 
-function encodeWith(list: List, step: number, tolerance: Tolerance, out: Address): number {
-  const { wide, at, count, bounds } = list
-  const pieces = Math.ceil(count / step)
-  heap.u32[ENDS >> 2] = count
-  if (pieces > 1) {
-    if (search.offsets.length <= pieces) search.offsets = new Float64Array(2 * pieces)
-    search.stride = step
-    search.total = count
-    search.fixedCost = tolerance.fixedCost
-    const { offsets } = search
-    for (let i = 1; i <= pieces; i++) {
-      offsets[i] = offsetOf(list, at + (Math.min(i * step, count) - 1) * (wide ? 8 : 2))
-    }
-    const ends = partition(pieces, partitionCost, tolerance)
-    for (let i = 0; i < ends.length; i++)
-      heap.u32[(ENDS >> 2) + i] = Math.min(ends[i] * step, count)
+/** Cuts only at every so many values, which makes at most 34 pieces. */
+function cutQuickly({ wide, at, count, bounds, cuts }: List): void {
+  kernels.cutFano(wide, at, count, bounds, Math.max(16, count >> 5), QUICK_FIXED_COST, cuts)
+}
+
+/** Cuts after any value. */
+function cutThoroughly(list: List): void {
+  const { wide, at, count, cuts } = list
+  const offsets = new Float64Array(count + 1)
+  for (let i = 0; i < count; i++) offsets[i + 1] = offsetOf(list, at + i * (wide ? 8 : 2))
+  const cost = (from: number, to: number) =>
+    THOROUGH.fixedCost + bodyBits(to - from, offsets[to] - offsets[from])
+  heap.u32.set(partition(count, cost, THOROUGH), cuts >> 2)
+}
+
+function cut(list: List, thorough: boolean): List {
+  if (list.isCut) return list
+  list.isCut = true
+  cutQuickly(list)
+  if (thorough) {
+    // Costs are estimates, so the quick cuts are sometimes the better ones.
+    const toBeat = measureCut(list)
+    cutThoroughly(list)
+    if (measureCut(list) > toBeat) cutQuickly(list)
   }
-  return kernels.writeFano(wide, at, count, bounds, ENDS, out)
+  return list
 }
 
 export const eliasFanoCoder: Coder = {
   leastBytes: () => 1,
+  measure: (list, thorough) => measureCut(cut(list, thorough)),
   encode(list, out, thorough) {
-    const quick = () => encodeWith(list, strideFor(list.count), QUICK, out)
-    if (!thorough) return quick()
-    // Costs are estimates, so the quick cuts are sometimes the better ones.
-    const toBeat = quick()
-    const length = encodeWith(list, 1, THOROUGH, out)
-    return length <= toBeat ? length : quick()
+    const { wide, at, count, bounds, cuts } = cut(list, thorough)
+    return kernels.writeFano(wide, at, count, bounds, cuts, out)
   },
 }

@@ -12,12 +12,19 @@ const {
 } = encoding
 
 /** Ascending values in kernel memory, strictly between the two 64-bit integers at `bounds`. */
-export interface List {
-  /** 1 for 64-bit values, 0 for 16-bit ones. */
-  readonly wide: number
-  readonly at: Address
-  readonly count: number
-  readonly bounds: Address
+export class List {
+  /** Whether `cuts` has been filled in. */
+  isCut = false
+
+  constructor(
+    /** 1 for 64-bit values, 0 for 16-bit ones. */
+    readonly wide: number,
+    readonly at: Address,
+    readonly count: number,
+    readonly bounds: Address,
+    /** Room for where its Elias-Fano partitions end, so that they are sought only once. */
+    readonly cuts: Address,
+  ) {}
 }
 
 function boundsOf(block: Block, beyond: number, at: Address): Address {
@@ -35,16 +42,16 @@ function boundsOf(block: Block, beyond: number, at: Address): Address {
 function innerIds(block: Block, all: Address): List {
   const wide = block.isWide ? 1 : 0
   const at = all + (wide ? 8 : 2)
-  return { wide, at, count: block.count - 2, bounds: boundsOf(block, 0, BOUNDS) }
+  return new List(wide, at, block.count - 2, boundsOf(block, 0, BOUNDS), encoding.idCuts)
 }
 
 /** The edges between the first and the last, given where all of them are. */
 function innerEdges(block: Block, runs: number, all: Address): List {
-  return { wide: 0, at: all + 2, count: 2 * runs - 2, bounds: boundsOf(block, 1, EDGE_BOUNDS) }
+  return new List(0, all + 2, 2 * runs - 2, boundsOf(block, 1, EDGE_BOUNDS), encoding.edgeCuts)
 }
 
 function holeList(block: Block, at: Address): List {
-  return { wide: 0, at, count: block.holes, bounds: boundsOf(block, 0, BOUNDS) }
+  return new List(0, at, block.holes, boundsOf(block, 0, BOUNDS), encoding.holeCuts)
 }
 
 /**

@@ -38,8 +38,6 @@ function offersFor(block: Block, profile: Profile): readonly Offer[] {
   return block.isWide || block.count < DENSE_IDS ? FAST_FOR_FEW : FAST
 }
 
-const TRIALS = [encoding.trial, encoding.otherTrial]
-
 export interface Choice {
   readonly codec: Codec
   /** The payload, valid until the next choice is made. */
@@ -50,21 +48,20 @@ export interface Choice {
 /** `block` is in kernel memory, and not implied. */
 export function chooseCodec(block: Block, profile: Profile): Choice {
   const sample = new Sample(block, profile === 'compact')
-  let best: Choice = { codec: CODECS[0], at: TRIALS[1], length: Infinity }
+  let best = CODECS[0]
   let lowest = Infinity
   for (const offered of offersFor(block, profile)) {
     const codec = offered[0]
     if (block.isWide && !codec.spansWindows) continue
     const charge = offered[1] * codec.work(sample)
     if (codec.leastBytes(sample) + charge >= lowest) continue
-    const at = best.at === TRIALS[0] ? TRIALS[1] : TRIALS[0]
-    const length = codec.encode(sample, at)
-    if (length + charge < lowest) {
-      best = { codec, at, length }
-      lowest = length + charge
+    const price = codec.measure(sample) + charge
+    if (price < lowest) {
+      best = codec
+      lowest = price
     }
   }
-  return best
+  return { codec: best, at: encoding.trial, length: best.encode(sample, encoding.trial) }
 }
 
 /** The payload bytes of every codec that could hold the block, at its smallest. */
@@ -72,5 +69,5 @@ export function priceCodecs(block: Block): { codec: Codec; length: number }[] {
   const sample = new Sample(block, false)
   return CODECS.filter(
     (codec) => (codec.spansWindows || !block.isWide) && codec.leastBytes(sample) < Infinity,
-  ).map((codec) => ({ codec, length: codec.encode(sample, TRIALS[0]) }))
+  ).map((codec) => ({ codec, length: codec.measure(sample) }))
 }

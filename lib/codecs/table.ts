@@ -10,6 +10,7 @@ import { eliasFanoCoder } from './elias-fano.js'
 /** Roaring-style 16-bit numbers, which decode at the speed of a copy. */
 const plainCoder: Coder = {
   leastBytes: (count) => 2 * count,
+  measure: ({ count }) => 2 * count,
   encode({ at, count }, out) {
     kernels.copy(at, 2 * count, out)
     return 2 * count
@@ -18,26 +19,32 @@ const plainCoder: Coder = {
 
 const vbyteCoder: Coder = {
   leastBytes: (count) => count,
+  measure: ({ wide, at, count, bounds }) => kernels.vbyteBytes(wide, at, count, bounds),
   encode: ({ wide, at, count, bounds }, out) => kernels.writeVByte(wide, at, count, bounds, out),
 }
 
-const interpolativeCoder: Coder = {
+/** A coder that has to write a list to know its length. */
+function measuredByTrial(coder: Omit<Coder, 'measure'>): Coder {
+  return { ...coder, measure: (list, thorough) => coder.encode(list, encoding.trial, thorough) }
+}
+
+const interpolativeCoder = measuredByTrial({
   leastBytes: () => 0,
   encode: ({ wide, at, count, bounds }, out) =>
     kernels.writeInterpolative(wide, at, count, bounds, out),
-}
+})
 
-const golombCoder: Coder = {
+const golombCoder = measuredByTrial({
   leastBytes: (count) => 1 + (count >> 3),
   encode: ({ at, count, bounds }, out) => kernels.encodeGolomb(at, count, bounds, out),
-}
+})
 
 /** For IDs at regular intervals, and for short runs, which no other coder takes across windows. */
-const stridesCoder: Coder = {
+const stridesCoder = measuredByTrial({
   leastBytes: () => 2,
   encode: ({ wide, at, count, bounds }, out) =>
     kernels.writeStrides(wide, at, count, bounds, encoding.jumpPlaces, encoding.jumpSums, out),
-}
+})
 
 function named(name: CodecName, spansWindows: boolean) {
   return { id: CODEC_NAMES.indexOf(name), name, spansWindows }
@@ -49,8 +56,13 @@ function idCodec(name: CodecName, coder: Coder, spansWindows: boolean): Codec {
     // A long array is gone through again, to make a bitmap of it.
     work: ({ block }) => (block.count > LONGEST_LIST ? 3 : 1) * block.count,
     leastBytes: ({ block }) => coder.leastBytes(block.count - 2),
+    measure: (sample) => coder.measure(sample.ids, sample.thorough),
     encode: (sample, out) => coder.encode(sample.ids, out, sample.thorough),
   }
+}
+
+function varintBytes(value: number): number {
+  return value < 2 ** 7 ? 1 : value < 2 ** 14 ? 2 : 3
 }
 
 /** The payload starts with the number of runs less two, as a varint. */
@@ -59,6 +71,8 @@ function edgeCodec(name: CodecName, coder: Coder): Codec {
     ...named(name, false),
     work: ({ runs }) => (2 * runs > LONGEST_LIST ? 3 : 1) * 2 * runs,
     leastBytes: ({ runs }) => 1 + coder.leastBytes(2 * runs - 2),
+    measure: (sample) =>
+      varintBytes(sample.runs - 2) + coder.measure(sample.edges, sample.thorough),
     encode(sample, out) {
       const next = kernels.appendVarint(out, sample.runs - 2)
       return next - out + coder.encode(sample.edges, next, sample.thorough)
@@ -73,6 +87,7 @@ function holeCodec(name: CodecName, coder: Coder): Codec {
     // Listing more holes than IDs never pays, and would be slow to find out.
     leastBytes: ({ block }) =>
       block.holes < block.count ? coder.leastBytes(block.holes) : Infinity,
+    measure: (sample) => coder.measure(sample.holes, sample.thorough),
     encode: (sample, out) => coder.encode(sample.holes, out, sample.thorough),
   }
 }
@@ -82,6 +97,7 @@ const implied: Codec = {
   ...named('implied', true),
   work: () => 0,
   leastBytes: () => Infinity,
+  measure: () => 0,
   encode: () => 0,
 }
 
@@ -89,6 +105,7 @@ const bitmap: Codec = {
   ...named('bitmap', false),
   work: () => 0,
   leastBytes: ({ block }) => bitmapBytes(block),
+  measure: ({ block }) => bitmapBytes(block),
   encode({ block }, out) {
     kernels.copy(asBitmap(block, encoding.bitmap) + (block.firstLow >> 3), bitmapBytes(block), out)
     return bitmapBytes(block)

@@ -131,6 +131,17 @@ export interface Kernels {
   ): number
 
   appendVarint(out: Address, value: number): Address
+  cutFano(
+    wide: Bit,
+    list: Address,
+    n: number,
+    bounds: Address,
+    stride: number,
+    fixedCost: number,
+    ends: Address,
+  ): void
+  fanoBytes(wide: Bit, list: Address, n: number, bounds: Address, ends: Address): number
+  vbyteBytes(wide: Bit, list: Address, n: number, bounds: Address): number
   encodeGolomb(list: Address, count: number, bounds: Address, out: Address): number
   readInterpolative: Decoder
   readVByte: Decoder

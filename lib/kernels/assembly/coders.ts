@@ -1,12 +1,17 @@
 // The list coders for both value widths, chosen by `wide`; WebAssembly cannot export a generic.
-import { encodeEliasFano } from './elias-fano'
+import { findCuts } from './cuts'
+import { encodeEliasFano, measureEliasFano } from './elias-fano'
 import { decodeInterpolative, encodeInterpolative } from './interpolative'
 import { writeVarint } from './stream'
 import { encodeStrides } from './strides'
-import { decodeVByte, encodeVByte } from './vbyte'
+import { decodeVByte, encodeVByte, measureVByte } from './vbyte'
 
 export function appendVarint(out: i32, value: i32): i32 {
   return writeVarint(out, value)
+}
+
+export function vbyteBytes(wide: bool, list: i32, count: i32, bounds: i32): i32 {
+  return wide ? measureVByte<u64>(list, count, bounds) : measureVByte<u16>(list, count, bounds)
 }
 
 export function writeVByte(wide: bool, list: i32, count: i32, bounds: i32, out: i32): i32 {
@@ -17,6 +22,24 @@ export function writeVByte(wide: bool, list: i32, count: i32, bounds: i32, out: 
 export function readVByte(wide: bool, from: i32, end: i32, n: i32, bounds: i32, out: i32): bool {
   if (wide) return decodeVByte<u64>(from, end, n, bounds, out)
   return decodeVByte<u16>(from, end, n, bounds, out)
+}
+
+export function cutFano(
+  wide: bool,
+  list: i32,
+  n: i32,
+  bounds: i32,
+  stride: i32,
+  fixedCost: i32,
+  ends: i32,
+): void {
+  if (wide) findCuts<u64>(list, n, bounds, stride, f32(fixedCost), ends)
+  else findCuts<u16>(list, n, bounds, stride, f32(fixedCost), ends)
+}
+
+export function fanoBytes(wide: bool, list: i32, n: i32, bounds: i32, ends: i32): i32 {
+  if (wide) return measureEliasFano<u64>(list, n, bounds, ends)
+  return measureEliasFano<u16>(list, n, bounds, ends)
 }
 
 export function writeFano(wide: bool, list: i32, n: i32, bounds: i32, ends: i32, out: i32): i32 {

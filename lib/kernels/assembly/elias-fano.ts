@@ -14,9 +14,10 @@ import {
   readVarint,
   setItem,
   upperBound,
+  varintBytes,
   writeVarint,
 } from './stream'
-import { PACKED_BYTES, PACKED_LIFT, VECTOR, WIDEST_PACKED } from './tables'
+import { PACKED_BYTES, PACKED_LIFT, VECTOR, WIDEST_PACKED, WINDOW_IDS } from './tables'
 
 export const ALL_ONES = -2
 export const PLAIN_BITS = -1
@@ -59,20 +60,110 @@ function writeLows<T>(list: i32, count: i32, base: u64, width: i32, out: i32): v
   store<u64>(out, pending)
 }
 
-function writeBody<T>(list: i32, count: i32, base: u64, room: u64, out: i32): i32 {
-  const width = layoutOf(count, room)
-  if (width === ALL_ONES) return out
-  if (width === PLAIN_BITS) {
-    memory.fill(out, 0, bytesFor(i32(room)))
-    for (let i = 0; i < count; i++) setBit(out, i32(itemAt<T>(list, i) - base))
-    return out + bytesFor(i32(room))
+/** The same for 16-bit values. Eight low parts fill `width` whole bytes, so each step is alike. */
+function packLows(list: i32, count: i32, base: i32, width: i32, out: i32): void {
+  const mask = i16x8.splat(i16((i32(1) << width) - 1))
+  const end = out + ((count * width) >> 3)
+  for (; out <= end; list += VECTOR, out += width) {
+    const ones = v128.and(i16x8.sub(v128.load(list), i16x8.splat(i16(base))), mask)
+    const twos = v128.or(
+      v128.and(ones, i32x4.splat(0xffff)),
+      i32x4.shl(i32x4.shr_u(ones, 16), width),
+    )
+    const fours = v128.or(
+      v128.and(twos, i64x2.splat(0xffffffff)),
+      i64x2.shl(i64x2.shr_u(twos, 32), 2 * width),
+    )
+    const later = u64(i64x2.extract_lane(fours, 1))
+    store<u64>(out, u64(i64x2.extract_lane(fours, 0)) | (later << u64(4 * width)))
+    store<u64>(out, later >> u64(64 - 4 * width), 8)
   }
-  writeLows<T>(list, count, base, width, out)
-  const highs = out + bytesFor(count * width)
-  const highBytes = bytesFor(highBits(count, room, width))
-  memory.fill(highs, 0, highBytes)
-  for (let i = 0; i < count; i++) setBit(highs, i + i32((itemAt<T>(list, i) - base) >> width))
-  return highs + highBytes
+  store<u8>(end, i32(load<u8>(end)) & ((i32(1) << ((count * width) & 7)) - 1))
+}
+
+/** One byte for each bit of the field being written. All are 0 between calls. */
+const FLAGS = i32(memory.data(WINDOW_IDS + 2 * VECTOR, VECTOR))
+const PLACES = i32(memory.data(2 * WINDOW_IDS + 256, VECTOR))
+
+/**
+ * Writes the field of ones for 16-bit values; plain bits are the case of `stride` 0. Each one is
+ * first set as a byte, since setting a bit has to wait for its neighbour's store.
+ */
+function packOnes(
+  list: i32,
+  count: i32,
+  base: i32,
+  width: i32,
+  stride: i32,
+  bytes: i32,
+  out: i32,
+): void {
+  let indexes = i16x8.mul(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(i16(stride)))
+  let at = 0
+  for (; at < 2 * count; at += VECTOR) {
+    const offsets = i16x8.sub(v128.load(list + at), i16x8.splat(i16(base)))
+    v128.store(at, i16x8.add(i16x8.shr_u(offsets, width), indexes), PLACES)
+    indexes = i16x8.add(indexes, i16x8.splat(i16(8 * stride)))
+  }
+  // The last place is repeated, so that the loop may run over.
+  v128.store(2 * count, v128.load_splat<u16>(2 * count - 2, PLACES), PLACES)
+  for (at = 0; at < 2 * count; at += VECTOR) {
+    store<u8>(load<u16>(at, PLACES), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 2), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 4), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 6), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 8), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 10), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 12), 0x80, FLAGS)
+    store<u8>(load<u16>(at, PLACES + 14), 0x80, FLAGS)
+  }
+  for (at = 0; at < 8 * bytes; at += VECTOR, out += 2) {
+    store<u16>(out, i8x16.bitmask(v128.load(at, FLAGS)))
+    v128.store(at, i8x16.splat(0), FLAGS)
+  }
+}
+
+function writeBody<T>(list: i32, count: i32, base: u64, room: u64, out: i32): i32 {
+  const layout = layoutOf(count, room)
+  if (layout === ALL_ONES) return out
+  const width = max(layout, 0)
+  const stride = i32(layout !== PLAIN_BITS)
+  const ones = out + bytesFor(count * width)
+  const bytes = bytesFor(layout === PLAIN_BITS ? i32(room) : highBits(count, room, width))
+  if (sizeof<T>() === 2) {
+    if (width > 0) packLows(list, count, i32(base), width, out)
+    packOnes(list, count, i32(base), width, stride, bytes, ones)
+  } else {
+    writeLows<T>(list, count, base, width, out)
+    memory.fill(ones, 0, bytes)
+    for (let i = 0; i < count; i++) {
+      setBit(ones, i * stride + i32((itemAt<T>(list, i) - base) >> width))
+    }
+  }
+  return ones + bytes
+}
+
+/** How many bytes a body takes. */
+function bodyBytes(count: i32, room: u64): i32 {
+  const width = layoutOf(count, room)
+  if (width === ALL_ONES) return 0
+  if (width === PLAIN_BITS) return bytesFor(i32(room))
+  return bytesFor(count * width) + bytesFor(highBits(count, room, width))
+}
+
+/** How many bytes `encodeEliasFano` would write. */
+export function measureEliasFano<T>(list: i32, count: i32, bounds: i32, ends: i32): i32 {
+  let base = lowerBound(bounds) + 1
+  let bytes = 1
+  let start = 0
+  for (; load<i32>(ends) < count; ends += 4) {
+    const size = load<i32>(ends) - start
+    const room = itemAt<T>(list, start + size - 1) - base
+    bytes += varintBytes(size) + varintBytes(room - u64(size - 1)) + bodyBytes(size - 1, room)
+    base += room + 1
+    start += size
+  }
+  return bytes + bodyBytes(count - start, upperBound(bounds) - base)
 }
 
 /** `ends` lists, as 32-bit integers, the index after each partition; the last is `count`. */

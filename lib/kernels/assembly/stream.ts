@@ -39,6 +39,12 @@ export function writeVarint(out: i32, value: u64): i32 {
   return out + 1
 }
 
+// @inline
+export function varintBytes(value: u64): i32 {
+  // 37 / 256 is close enough to a seventh.
+  return 1 + ((floorLog2(value | 1) * 37) >> 8)
+}
+
 export function readVarint(end: i32): u64 {
   let value: u64 = 0
   for (let shift: u64 = 0; position < end; shift += 7) {

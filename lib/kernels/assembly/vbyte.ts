@@ -1,4 +1,5 @@
 // VByte: for each value, a varint of how many were skipped since the one before.
+import { sumLanes } from './lanes'
 import {
   itemAt,
   lowerBound,
@@ -7,8 +8,27 @@ import {
   readVarint,
   setItem,
   upperBound,
+  varintBytes,
   writeVarint,
 } from './stream'
+
+/** How many bytes `encodeVByte` would write. The list is not empty. */
+export function measureVByte<T>(list: i32, count: i32, bounds: i32): i32 {
+  let bytes = varintBytes(itemAt<T>(list, 0) - lowerBound(bounds) - 1)
+  let i = 1
+  if (sizeof<T>() === 2) {
+    let more = i16x8.splat(0)
+    for (; i + 8 <= count; i += 8) {
+      const gaps = i16x8.sub(v128.load(list + 2 * i), v128.load(list + 2 * i - 2))
+      const lengths = i16x8.shr_u(i16x8.sub(gaps, i16x8.splat(1)), 7)
+      more = i16x8.sub(more, i16x8.gt_s(lengths, i16x8.splat(0)))
+      more = i16x8.sub(more, i16x8.gt_s(lengths, i16x8.splat(127)))
+    }
+    bytes += i - 1 + sumLanes(i32x4.extadd_pairwise_i16x8_u(more))
+  }
+  for (; i < count; i++) bytes += varintBytes(itemAt<T>(list, i) - itemAt<T>(list, i - 1) - 1)
+  return bytes
+}
 
 export function encodeVByte<T>(list: i32, count: i32, bounds: i32, out: i32): i32 {
   let previous = lowerBound(bounds)
