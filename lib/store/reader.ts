@@ -317,7 +317,7 @@ export abstract class Reader<
     request?: SearchRequest<Counted, Summed, Shown>,
   ): Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>> {
     let checked: CheckedRequest | undefined
-    return this.readWidely((view) => {
+    return this.readOneState((view) => {
       // A read that another process overtakes is done again, and by then the request may have changed.
       checked ??= checkRequest(request)
       const { signal } = checked
@@ -414,7 +414,12 @@ export abstract class Reader<
 
   /** For a call that lists tags, or asks for heads several times. */
   private readWidely<T>(work: Work<T>): Promise<T> {
-    return read(this.state, () => this.view(), work, true)
+    return read(this.state, () => this.view(), work, 'wide')
+  }
+
+  /** As `readWidely`, for a call that fails rather than mix two states of a shared store. */
+  private readOneState<T>(work: Work<T>): Promise<T> {
+    return read(this.state, () => this.view(), work, 'wholeState')
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
 // Servers that change roles or lose their data under a store that stays open.
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { openStore } from '../../lib/index.js'
@@ -78,6 +79,15 @@ describe.for(PRODUCTS)('$product', ({ program }) => {
     expect(await failureOf(store.put(1, { price: 1 }))).toBe('CORRUPT')
     expect(await store.check()).toMatchObject({ ok: false })
     expect(await admin.keys('*:t:*')).toEqual([])
+  })
+
+  it('notices within a second that only the root is gone', async () => {
+    const { url, admin } = await ownServer({}, { program })
+    const store = await opened(redis(url))
+    await store.add('t', [1])
+    await admin.del('idset:store')
+    await sleep(1100)
+    await expect(store.add('t', [2])).rejects.toThrow('is no longer on the server')
   })
 
   it('notices that a node of its cluster has lost its data', async () => {

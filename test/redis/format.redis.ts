@@ -6,7 +6,7 @@ import { IdSet } from '../../lib/index.js'
 import { redis } from '../../lib/redis.js'
 import { sealed } from '../../lib/store/records/seal.js'
 import { hashTag } from '../../lib/store/records/tag-bytes.js'
-import { expectSound, opened } from '../store/suites/venue.js'
+import { expectSound, failureOf, opened } from '../store/suites/venue.js'
 import { ownServer } from './servers.js'
 
 const EXAMPLE = readFileSync('format-spec/redis.md', 'utf8')
@@ -120,6 +120,21 @@ describe('version 2', () => {
     expect(await admin.zcard('idset:{0}:changes')).toBe(16_384)
     expect(await values()).toBe(1)
   })
+})
+
+it('leaves alone a store that a later release has upgraded, or is upgrading', async () => {
+  const { url, store, admin } = await example()
+  await admin.set('idset:{0}:turn', 'v2:abc:0:0:99')
+  const calls = [
+    () => store.add('red', [1]),
+    () => store.put(1, { price: 1 }),
+    () => opened(redis(url, { upgrade: true })),
+  ]
+  for (const call of calls) expect(await failureOf(call())).toBe('UNSUPPORTED_VERSION')
+  expect(await admin.get('idset:{0}:turn')).toBe('v2:abc:0:0:99')
+  expect(await admin.hget('idset:{0}:t:red', 'v')).toMatch(/^208484732872:/)
+  await admin.hset('idset:store', 'version', 2, 'laterVersion', 99)
+  expect(await failureOf(opened(redis(url)))).toBe('UNSUPPORTED_VERSION')
 })
 
 function intentOf(...steps: [string, string, ...Uint8Array[]][]) {

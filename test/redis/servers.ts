@@ -125,7 +125,10 @@ export async function ownAddress(first: Server) {
   return { port: (proxy.address() as AddressInfo).port, moveTo }
 }
 
-/** How many commands clients send to each server during `work`. Those of scripts do not count. */
+/**
+ * How many commands clients send to each server during `work`. Those of scripts do not count, nor
+ * does the INFO that a reader sends once a second.
+ */
 export async function commandsDuring(servers: Server[], work: () => Promise<unknown>) {
   const monitors = await Promise.all(servers.map(({ admin }) => admin.monitor()))
   const counted = monitors.map(
@@ -134,7 +137,7 @@ export async function commandsDuring(servers: Server[], work: () => Promise<unkn
         let count = 0
         monitor.on('monitor', (_, [command], source) => {
           if (command === 'echo') resolve(count)
-          else if (source !== 'lua') count++
+          else if (source !== 'lua' && command !== 'info') count++
         })
       }),
   )

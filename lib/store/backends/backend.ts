@@ -64,6 +64,8 @@ export interface Commit {
 
 /** What a commit needs, besides its changes, where other processes write too. */
 export interface Conditions {
+  /** The store's format version when the transaction began. Another may ask for other changes. */
+  readonly version: number
   /** The tags that the transaction read and did not change. They must still be as it read them. */
   readonly unchanged: readonly Expectation[]
   /** Some heads came from the cache unconfirmed, so even a commit with no changes must be sent. */

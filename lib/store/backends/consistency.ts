@@ -8,6 +8,14 @@ export interface KnownHead {
   readonly stamp: { readonly generation: number; readonly checksum: number } | undefined
 }
 
+/** Heads as they all were at one instant. */
+export interface Instant {
+  /** The record of each tag that was asked for by name; undefined if there is no such tag. */
+  readonly named: ReadonlyMap<string, Uint8Array | undefined>
+  /** For each prefix, what `listHeads` would have given. */
+  readonly listed: ReadonlyMap<string, readonly { tag: string; record: Uint8Array }[]>
+}
+
 /**
  * A server that other processes write to. Reads use it in reading/shared-read.ts, and writes in
  * writing/contention.ts.
@@ -18,6 +26,8 @@ export interface SharedServer {
   mayGuess(): boolean
   /** Whether each tag still has that stamp or, where there is none, still does not exist. */
   confirm(heads: readonly KnownHead[]): Promise<boolean>
+  /** Resolves to undefined if there are too many heads to read them at one instant. */
+  readAtOnce(tags: readonly string[], prefixes: readonly string[]): Promise<Instant | undefined>
   /** False if the server has lately been found to have no change feed. */
   mayFollow(): boolean
   /** Whether `catchUp` has lately had nothing to tell, so that work may start before it is done. */

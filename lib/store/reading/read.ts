@@ -3,7 +3,7 @@ import type { Eventually } from '../../eventually.js'
 import { isSliceOver, nextSlice } from '../../pace.js'
 import { Overtaken } from '../failures.js'
 import type { StoreState } from '../state.js'
-import { readShared } from './shared-read.js'
+import { type Reach, readShared } from './shared-read.js'
 import type { View } from './view.js'
 
 export type Work<T> = (view: View) => Eventually<T>
@@ -14,20 +14,19 @@ let quickCalls = 0
 
 /**
  * Does `work` on the view that `open` gives. Work that finishes at once is over before any commit
- * can begin, and needs no bookkeeping. `isWide` says that it is likely to list tags, or to ask for
- * heads several times, which spares a store on a server a false start.
+ * can begin, and needs no bookkeeping.
  */
 export function read<T>(
   state: StoreState,
   open: () => View,
   work: Work<T>,
-  isWide = false,
+  reach: Reach = 'narrow',
 ): Promise<T> {
   let view: View | undefined
   try {
     view = open()
     const { server } = view.consistency
-    if (server) return state.track(readShared(state, server, work, isWide))
+    if (server) return state.track(readShared(state, server, work, reach))
     const result = work(view)
     if (result instanceof Promise) return state.track(holding(view, result, work))
     // Without this pause, a loop of awaited reads would let no timer fire and no write finish.

@@ -2,7 +2,8 @@
 //
 // The call starts on the assumption that it will ask for heads once, by name, and guesses them. If
 // it turns out to list tags, or to ask a second time, it starts again on a following view: that
-// takes one round trip too, and keeps all that the call reads to one state.
+// takes one round trip too, and keeps all that the call reads to one state. If the cache cannot do
+// that, a call that promises one state goes to verified-read.ts, and any other reads each head anew.
 import type { Eventually } from '../../eventually.js'
 import { Pace } from '../../pace.js'
 import type { HeadRecord } from '../backends/backend.js'
@@ -13,9 +14,16 @@ import type { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
 import { FollowingView, GuessingView } from './shared.js'
 import { PointInTime } from './timeline.js'
+import { readVerified } from './verified-read.js'
 import { View } from './view.js'
 
 type Work<T> = (view: View) => Eventually<T>
+
+/**
+ * What is known of a call before it runs. A `wide` one is likely to list tags or to ask for heads
+ * several times. One that is `wholeState` does too, and must fail rather than mix two states.
+ */
+export type Reach = 'narrow' | 'wide' | 'wholeState'
 
 /** The first attempt may only warm the cache. */
 const FOLLOWING_ATTEMPTS = 4
@@ -73,11 +81,13 @@ export function readShared<T>(
   state: StoreState,
   server: SharedServer,
   work: Work<T>,
-  isWide: boolean,
+  reach: Reach,
 ): Promise<T> {
+  // Where commits are not atomic, the store itself passes through mixed states.
+  const isStrict = reach === 'wholeState' && state.backend.atomic
   const result =
-    isWide && canFollow(state, server)
-      ? readFollowing(state, server, work)
+    isStrict || (reach !== 'narrow' && canFollow(state, server))
+      ? readFollowing(state, server, work, isStrict)
       : readOnce(state, server, work, server.mayGuess())
   const repaired = server.repairItems()
   if (!repaired) return result
@@ -105,9 +115,14 @@ async function readOnce<T>(
   return (await view.confirmation) === false ? readOnce(state, server, work, false) : result
 }
 
-async function readFollowing<T>(state: StoreState, server: SharedServer, work: Work<T>) {
+async function readFollowing<T>(
+  state: StoreState,
+  server: SharedServer,
+  work: Work<T>,
+  isStrict = false,
+) {
   const { timeline } = state
-  for (let attempt = 1; attempt <= FOLLOWING_ATTEMPTS; attempt++) {
+  for (let attempt = 1; attempt <= FOLLOWING_ATTEMPTS && canFollow(state, server); attempt++) {
     const { version } = timeline
     const isEarly = attempt === 1 && server.isQuiet()
     const caughtUp = server.catchUp()
@@ -120,6 +135,7 @@ async function readFollowing<T>(state: StoreState, server: SharedServer, work: W
     if (outcome.status === 'rejected') throw outcome.reason
     if (outcome.value !== TORN) return outcome.value
   }
+  if (isStrict) return readVerified(state, server, work)
   const view = new View(state, new PointInTime())
   try {
     return await work(view)

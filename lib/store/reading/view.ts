@@ -1,7 +1,7 @@
 import type { Eventually } from '../../eventually.js'
 import { allReady, whenReady } from '../../eventually.js'
 import { backOff } from '../back-off.js'
-import { type Found, type HeadRecord, UNCHANGED } from '../backends/backend.js'
+import { type Found, type HeadRecord, type HeadStamp, UNCHANGED } from '../backends/backend.js'
 import type { Consistency } from '../backends/consistency.js'
 import { closedError, Overtaken } from '../failures.js'
 import type { Directory } from '../records/directory.js'
@@ -34,6 +34,11 @@ export class View {
   /** The heads under a prefix as the storage has them now, in pages. */
   listRecords(prefix: string): AsyncIterable<readonly HeadRecord[]> {
     return this.state.backend.listHeads(prefix)
+  }
+
+  /** The records of heads as the storage has them now; see `Backend.readHeads`. */
+  protected readRecords(tags: readonly string[], known?: readonly (HeadStamp | undefined)[]) {
+    return this.state.backend.readHeads(tags, known)
   }
 
   /** Only where other processes write is a read overtaken, and there nothing needs to be held. */
@@ -176,14 +181,14 @@ export class View {
     keep: boolean,
     changed?: ChangedTags,
   ): Eventually<Head[]> {
-    const { backend, timeline } = this.state
+    const { timeline } = this.state
     const { epoch } = timeline
     const wanted = missing.length === tags.length ? tags : missing.map((i) => tags[i])
     this.checkOpen()
     const { seesEveryCommit } = this.consistency
     const known = seesEveryCommit ? undefined : wanted.map((tag) => this.cache.get<Head>(tag))
     const stamps = known?.map((head) => head?.stamp)
-    const decoded = whenReady(backend.readHeads(wanted, stamps), (records) => {
+    const decoded = whenReady(this.readRecords(wanted, stamps), (records) => {
       this.checkOpen()
       // A commit may have begun while we waited, and then the point in time holds the right head.
       return this.complete(

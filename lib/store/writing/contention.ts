@@ -71,9 +71,10 @@ export class Contention {
   private async attempt(group: Group, view: View): Promise<void> {
     const { atomic } = this.state.backend
     const log: HeadStep[] | undefined = !atomic && writesItems(group.calls[0]) ? [] : undefined
+    const { version } = this.state.manifest
     const tx = await group.prepare(view, log)
     const intent = log && intentOf(tx, log)
-    const conflicts = await commit(this.state, tx, conditionsOf(tx, intent))
+    const conflicts = await commit(this.state, tx, conditionsOf(tx, version, intent))
     if (conflicts.length === 0) return
     const lost = new Set(conflicts)
     const isLost = ({ tag }: HeadStep) => lost.has(tag)
@@ -116,12 +117,12 @@ export class Contention {
   }
 }
 
-function conditionsOf(tx: Transaction, intent: Intent | undefined): Conditions {
+function conditionsOf(tx: Transaction, version: number, intent: Intent | undefined): Conditions {
   const guessed = tx.view instanceof GuessingView ? tx.view.guessed : []
   const unchanged = tx.unchanged()
   for (const { tag, stamp } of guessed)
     if (!tx.before.has(tag)) unchanged.push({ tag, before: stamp })
-  return { unchanged, isGuess: guessed.length > 0, intent }
+  return { version, unchanged, isGuess: guessed.length > 0, intent }
 }
 
 function intentOf({ changes }: Transaction, log: readonly HeadStep[]): Intent {

@@ -4,6 +4,7 @@
 //   connection, link, script      getting a script to the right node, in time
 //   keys, root                    the names of the keys; the manifest
 //   heads, listing, feed          reading by name, by prefix, and what has changed
+//   history                       noticing a failover
 //   committer, item-lock          writing
 //   turns                         writing a tag that other processes want too
 import { IdSetError } from '../../../errors.js'
@@ -21,12 +22,13 @@ import {
 import { type KnownHead, OPTIMISTIC, type SharedServer } from '../consistency.js'
 import { Committer } from './committer.js'
 import { Connection } from './connection.js'
-import { Feed } from './feed.js'
+import { FEED_VERSION, Feed } from './feed.js'
 import { HeadReader, type Stamps } from './heads.js'
 import { RedisItemLock } from './item-lock.js'
 import { Keys } from './keys.js'
 import { Listing } from './listing.js'
-import { Root, refuseEviction } from './root.js'
+import { Root, refuseEviction, supported } from './root.js'
+import { MOST_WORDS, strangeReply } from './script.js'
 import type { Settings } from './settings.js'
 import { Turns } from './turns.js'
 
@@ -38,7 +40,7 @@ export class RedisBackend implements Backend {
   private readonly turns: Turns
   private readonly connection: Connection
   private readonly root: Root
-  private replica!: Replica
+  private replica: Replica | undefined = undefined
   private keys!: Keys
   private headReader!: HeadReader
   private listing!: Listing
@@ -46,9 +48,11 @@ export class RedisBackend implements Backend {
   private committer!: Committer
   /** Only a cluster can have half-written items, and only a writer can finish them. */
   private repairsItems = false
+  /** The option `upgrade` was given, and the server was too full for it. */
+  private isUpgradeDue = false
   /** The cached heads that were last compared with the server's were still good. */
   private isCalm = true
-  /** A counter on the server could run backwards in a failover, so each opening starts anywhere. */
+  /** Starts at random, since a counter on the server could give a number twice after a failover. */
   private nextPart = Math.floor(Math.random() * PART_NUMBERS)
 
   constructor(private readonly settings: Settings) {
@@ -76,10 +80,8 @@ export class RedisBackend implements Backend {
       this.committer = new Committer(connection, keys, root, this.itemLock, turns)
       this.consistency = { ...OPTIMISTIC, server: this.sharedServer() }
       this.repairsItems = connection.isCluster && !wanted.readOnly
-      if (!settings.upgrade || wanted.readOnly) return manifest
-      const upgraded = { ...manifest, version: LATEST_STORE_VERSION }
-      await this.upgrade(upgraded)
-      return upgraded
+      if (settings.upgrade && !wanted.readOnly) await this.upgradeUnlessFull()
+      return { ...manifest, version: root.version }
     } catch (error) {
       connection.close()
       throw error
@@ -91,7 +93,7 @@ export class RedisBackend implements Backend {
     this.feed.replica = replica
   }
 
-  /** Every read sees all that was committed anyway. Only a feed can tell whether anything was. */
+  /** Reads are never behind anyway. Without a feed to say otherwise, this reports a change. */
   async refresh(): Promise<boolean> {
     const { notices } = this.feed
     return !(await this.catchUp()) || this.feed.notices !== notices
@@ -119,7 +121,7 @@ export class RedisBackend implements Backend {
     if (known?.some(Boolean)) {
       this.isCalm = known.every((stamp, i) => !stamp || records[i] === UNCHANGED)
     }
-    // The cache and the indexes must agree on every head, so they learn of a newer one from the feed.
+    // All that is cached must show one state, so a head may enter it only after the commits before it.
     if (this.feed.isFollowed && records.some((record) => record !== UNCHANGED)) {
       await this.feed.catchUp()
     }
@@ -127,19 +129,23 @@ export class RedisBackend implements Backend {
   }
 
   async readParts(tag: string, numbers: readonly number[]): Promise<Found> {
-    if (numbers.length === 0) return []
-    const records = await this.connection.request('read from', (client) =>
-      client.callBuffer('hmget', [this.keys.tag(tag), ...numbers]),
-    )
-    return (records as (Buffer | null)[]).map((bytes) =>
-      bytes ? new Uint8Array(bytes) : undefined,
-    )
+    const found: (Uint8Array | undefined)[] = []
+    for (let at = 0; at < numbers.length; at += MOST_WORDS) {
+      const some = numbers.slice(at, at + MOST_WORDS)
+      const records = await this.connection.request('read from', (client) =>
+        client.callBuffer('hmget', [this.keys.tag(tag), ...some]),
+      )
+      if (!Array.isArray(records) || records.length !== some.length) throw strangeReply()
+      for (const bytes of records) found.push(bytes ? new Uint8Array(bytes) : undefined)
+    }
+    return found
   }
 
   async *listHeads(prefix: string) {
     for await (const page of this.listing.heads(prefix)) {
-      if (this.feed.isFollowed) await this.feed.catchUp()
-      if (page.some(({ tag }) => isReserved(tag))) await this.noticeUpgrade()
+      // Without the feed, a reserved name is the only sign that the store may have been upgraded.
+      if (this.feed.isFollowed) await this.catchUp()
+      else if (page.some(({ tag }) => isReserved(tag))) await this.noticeUpgrade()
       yield page
     }
   }
@@ -155,13 +161,8 @@ export class RedisBackend implements Backend {
   async findDamage(): Promise<StorageDamage[]> {
     const root = await this.root.read()
     if (!root) return [{ message: this.root.lost().message, treacherous: false }]
-    if (root.manifest.version < LATEST_STORE_VERSION) return []
-    const missing = await this.feed.countGroupsWithoutFeed()
-    if (missing === 0) return []
-    const message =
-      `The change feed is missing from ${missing} of ${root.groups} groups of tags, so a node has ` +
-      'lost its data; open the store once with the option upgrade, and restore what is missing'
-    return [{ message, treacherous: false }]
+    const message = lostFeeds(root.manifest, await this.feed.versions())
+    return message ? [{ message, treacherous: false }] : []
   }
 
   newPartNumber(isTaken: (number: number) => boolean): number {
@@ -175,6 +176,9 @@ export class RedisBackend implements Backend {
     const conflicts = await this.committer.commit(commit)
     if (conflicts.length > 0) this.isCalm = false
     if (this.root.isOutdated) await this.reconcileVersion()
+    // The commit has succeeded whatever comes of this, and the next one tries again.
+    else if (this.isUpgradeDue && conflicts.length === 0)
+      await this.upgradeUnlessFull().catch(() => {})
     return conflicts
   }
 
@@ -191,7 +195,8 @@ export class RedisBackend implements Backend {
       itemLock: this.itemLock,
       mayGuess: () => this.isCalm,
       confirm: (heads) => this.confirm(heads),
-      mayFollow: () => this.root.version === LATEST_STORE_VERSION || this.feed.mayExist,
+      readAtOnce: (tags, prefixes) => this.listing.readAtOnce(tags, prefixes),
+      mayFollow: () => this.root.version >= FEED_VERSION || this.feed.mayExist,
       isQuiet: () => this.feed.isQuiet,
       catchUp: () => this.catchUp(),
       repairItems: () => (this.repairsItems ? this.itemLock.repairIfDue() : undefined),
@@ -199,45 +204,68 @@ export class RedisBackend implements Backend {
     }
   }
 
-  /** The feeds come first, so that a store whose root says version 2 has them all. */
+  /** The groups come first, so that none is in an earlier version than the root says. */
   private async upgrade(manifest: Manifest): Promise<void> {
     await this.root.checkPresent()
-    await this.feed.create()
+    await this.feed.upgrade(manifest.version)
     await this.root.writeManifest(manifest)
-    this.root.version = manifest.version
+    this.root.version = Math.max(this.root.version, manifest.version)
   }
 
-  /** Due when a commit has found a change feed where it expected none, or the other way round. */
+  /**
+   * Takes the store to the latest version, and writes nothing if it is there. A full server must still
+   * let the store be read and tags be deleted, so on one the upgrade is put off.
+   */
+  private async upgradeUnlessFull(): Promise<void> {
+    const [stored, versions] = await this.readVersions()
+    const version = Math.max(LATEST_STORE_VERSION, stored.version, ...versions)
+    const manifest = supported({ ...stored, version })
+    try {
+      if (Math.min(stored.version, ...versions) < version) await this.upgrade(manifest)
+      this.adopt(manifest)
+      this.isUpgradeDue = false
+    } catch (error) {
+      if (!(error instanceof IdSetError && /\bOOM\b/.test(error.message))) throw error
+      this.isUpgradeDue = true
+    }
+  }
+
+  /** Learns the store's version, after a commit that was made for another. */
   private async reconcileVersion(): Promise<void> {
     this.root.isOutdated = false
+    const [stored, versions] = await this.readVersions()
+    const damage = lostFeeds(stored, versions)
+    if (damage) throw new IdSetError('CORRUPT', damage)
+    const version = Math.max(this.root.version, stored.version, ...versions)
+    const manifest = supported({ ...stored, version })
+    // Another process is upgrading the store or has died doing so, or a failover lost the upgrade.
+    if (Math.min(stored.version, ...versions) < version) await this.upgrade(manifest)
+    this.adopt(manifest)
+  }
+
+  /** The root is read first: an upgrade changes it last, so no group can seem to lag behind it. */
+  private async readVersions(): Promise<[Manifest, groups: number[]]> {
     const root = await this.root.read()
     if (!root) throw this.root.lost()
-    const manifest = { ...root.manifest, version: LATEST_STORE_VERSION }
-    // Another process is upgrading the store or has died doing so, or a failover lost the upgrade.
-    if (root.manifest.version < LATEST_STORE_VERSION) await this.upgrade(manifest)
-    else {
-      const [damage] = await this.findDamage()
-      if (damage) throw new IdSetError('CORRUPT', damage.message)
-    }
-    this.adopt(manifest)
+    return [root.manifest, await this.feed.versions()]
   }
 
   private adopt(manifest: Manifest): void {
     this.root.version = manifest.version
-    this.replica.setManifest(manifest)
+    this.replica?.setManifest(manifest)
   }
 
   private async catchUp(): Promise<boolean> {
     const follows = await this.feed.catchUp()
-    if (follows) await this.noticeUpgrade()
+    if (follows && this.feed.version > this.root.version) await this.noticeUpgrade()
     return follows
   }
 
-  /** Due on meeting something that only version 2 has. */
+  /** Learns whether another process has upgraded the store. */
   private async noticeUpgrade(): Promise<void> {
-    if (this.root.version === LATEST_STORE_VERSION) return
+    if (Math.max(LATEST_STORE_VERSION, this.feed.version) === this.root.version) return
     const root = await this.root.read()
-    if (root?.manifest.version === LATEST_STORE_VERSION) this.adopt(root.manifest)
+    if (root && root.manifest.version > this.root.version) this.adopt(root.manifest)
   }
 
   private confirm(heads: readonly KnownHead[]) {
@@ -246,4 +274,14 @@ export class RedisBackend implements Backend {
       return this.isCalm
     })
   }
+}
+
+/** Says what is wrong if the store should have a feed in every group, and has not. */
+function lostFeeds({ version }: Manifest, groups: readonly number[]): string | undefined {
+  const missing = groups.filter((each) => each < FEED_VERSION).length
+  if (version < FEED_VERSION || missing === 0) return undefined
+  return (
+    `The change feed is missing from ${missing} of ${groups.length} groups of tags, so a node has ` +
+    'lost its data; open the store once with the option upgrade, and restore what is missing'
+  )
 }

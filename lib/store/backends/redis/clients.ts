@@ -25,6 +25,8 @@ export async function loadIoredis(): Promise<Library> {
 const RECONNECTING = {
   lazyConnect: true,
   enableOfflineQueue: true,
+  // Holds commands back until the reply to SELECT has come; see `watch`.
+  enableReadyCheck: true,
   disconnectTimeout: 100,
   retryStrategy: (attempt: number) => Math.min(25 * attempt, 500),
   // We retry, and only until the time-out: ioredis would send a write long after it had failed.
@@ -35,18 +37,20 @@ const RECONNECTING = {
 const commandClasses = new WeakMap<Client, Library['Command']>()
 
 export function newClient({ Redis, Command }: Library, address: Address, timeout: number): Redis {
-  const client = new Redis({ ...address, ...RECONNECTING, connectTimeout: timeout })
+  const { isTls, ...rest } = address
+  const tls = isTls ? tlsFor(address.host) : undefined
+  const client = new Redis({ ...rest, tls, ...RECONNECTING, connectTimeout: timeout })
   commandClasses.set(client, Command)
   return client
 }
 
 export function newCluster({ Cluster }: Library, address: Address, timeout: number): Cluster {
-  const { host, port, username, password, tls } = address
-  return new Cluster([{ host, port }], {
+  const { host, port, username, password, isTls } = address
+  const cluster = new Cluster([{ host, port }], {
     redisOptions: {
       username,
       password,
-      tls,
+      tls: isTls ? {} : undefined,
       connectTimeout: timeout,
       // Gives up a socket to a node that has frozen or vanished.
       socketTimeout: timeout,
@@ -62,6 +66,15 @@ export function newCluster({ Cluster }: Library, address: Address, timeout: numb
     // Certificates name hosts, so hosts must not be replaced by their addresses.
     dnsLookup: (name, found) => found(null, name),
   })
+  // A Cluster announces each node before it connects to it.
+  return cluster.on('+node', ({ options }: Redis) => {
+    if (isTls) options.tls = tlsFor(options.host ?? host)
+  })
+}
+
+/** Node names the host in its TLS greeting only if told to, and an IP address may not be named. */
+function tlsFor(host: string): { servername?: string } {
+  return /:|^[\d.]+$/.test(host) ? {} : { servername: host.replace(/\.$/, '') }
 }
 
 /**
@@ -71,6 +84,21 @@ export function newCluster({ Cluster }: Library, address: Address, timeout: numb
 export function isUnsuitable(client: Client): boolean {
   if (client.options.enableAutoPipelining) return true
   return isCluster(client) && client.options.scaleReads !== 'master'
+}
+
+/**
+ * Whether the client depends on a SELECT. On reconnecting, ioredis goes on in database 0 if that
+ * fails, and forgets a database that was chosen with `select`. Only a connection of the store's own
+ * can be kept from doing so.
+ */
+export function mayChangeDatabase(client: Client): boolean {
+  return !isCluster(client) && Boolean(selectedDatabase(client) || Number(client.options.db ?? 0))
+}
+
+/** Makes a duplicate keep the process alive no longer than the application's own client does. */
+export function tieTo(copy: Redis, lent: Client): void {
+  copy.on('connect', () => copy.stream.unref())
+  copy.on('reconnecting', () => lent.status === 'end' && copy.disconnect())
 }
 
 /**
@@ -93,14 +121,13 @@ export function duplicate(client: Client, keyPrefix: string, db: number | undefi
 }
 
 /**
- * Rejects with the cause, which ioredis only emits. It even carries on when it cannot select the
- * database, in database 0.
+ * Reports the errors that ioredis only emits. When it cannot select its database it would carry on in
+ * database 0, so that connection is dropped before any command goes over it, and another is tried.
  */
-export function connect(client: Client): Promise<void> {
-  return new Promise((resolve, reject) => {
-    // The listener stays, or ioredis would print every later error.
-    client.on('error', reject)
-    client.connect().then(resolve, reject)
+export function watch(client: Client, report: (error: Error) => void): void {
+  client.on('error', (error: Error & { command?: { name: string } }) => {
+    if (error.command?.name === 'select') client.disconnect(true)
+    report(error)
   })
 }
 

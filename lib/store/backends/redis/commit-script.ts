@@ -1,9 +1,12 @@
 // The script that commits the changes to one group of tags, all or none. format-spec/redis.md gives
 // its steps, and committer.ts its arguments.
 //
-// Redis does not undo a script that fails, so whatever can fail comes before the first write;
-// running out of memory refuses only the first. The receipt answers a commit that is sent again,
-// and is written again each time because WAIT covers only what its own connection wrote.
+// Redis does not undo a script that fails, so whatever can fail comes before the first write. A full
+// server refuses only a script's first write.
+//
+// A writer's *receipt* holds the number and outcome of its last commit, and answers that commit if it
+// is sent again. It is then written again too, because WAIT covers only what its own connection wrote.
+import { LUA_GATE } from './feed.js'
 import { Script } from './script.js'
 
 /** The outcomes besides the positions of the tags that differed. */
@@ -13,37 +16,40 @@ export const Outcome = {
   Busy: 'busy',
   /** The item lock has passed to another writer. */
   Fenced: 'fenced',
-  /** The group has a change feed and the writer expected none, or the other way round. */
+  /** The group is not in the version that the commit was made for. */
   WrongVersion: 'version',
-  NoStore: 'gone',
+  /** The group has no keys, so the store may be gone. The writer must look, and say that it has. */
+  Empty: 'empty',
 } as const
 
 /**
  * KEYS: the writer's receipt; the group's gate, turn, changes and item lock; each tag and its
- * index; and last the root, unless it is in another slot.
+ * index.
  *
  * ARGV: as named in the first lines; and then for each tag its name, expected version, next
  * version, next head, how many parts to put and to drop, each new part's number and record, and
  * the old numbers. A tag with no next head is only compared, unless it has no next version either.
  * The expected version '*' matches anything.
  */
-export const COMMIT = new Script(`
+export const COMMIT = new Script(`${LUA_GATE}
 local writer, sequence, version, receiptLife, turnLife, feedLength = unpack(ARGV, 1, 6)
-local lockOwner, lockEpoch, intent = unpack(ARGV, 7, 9)
-local FIRST_ARGUMENT, FIRST_KEY = 10, 6
+local lockOwner, lockEpoch, intent, mayBeEmpty = unpack(ARGV, 7, 10)
+local FIRST_ARGUMENT, FIRST_KEY = 11, 6
 local function answer(outcome)
   redis.call('SET', KEYS[1], sequence .. ':' .. outcome, 'PX', receiptLife)
   return outcome
 end
 
-if #KEYS % 2 == 0 and redis.call('EXISTS', KEYS[#KEYS]) == 0 then return '${Outcome.NoStore}' end
 local receipt, gate, turn = unpack(redis.call('MGET', KEYS[1], KEYS[2], KEYS[3]))
+if mayBeEmpty == '' and not (receipt or gate) and redis.call('EXISTS', KEYS[FIRST_KEY + 1]) == 0 then
+  return '${Outcome.Empty}'
+end
 local last, outcome = string.match(receipt or '0:', '^(%d+):(.*)$')
 if last == sequence then return answer(outcome) end
 if tonumber(last) > tonumber(sequence) then return '${Outcome.Busy}' end
 
-local feed, commits, floor = string.match(gate or '', '^v2:(%x+):(%d+):(%d+)$')
-if version ~= (feed and '2' or '1') then return answer('${Outcome.WrongVersion}') end
+local groupVersion, feed, commits, floor = parseGate(gate)
+if tonumber(version) ~= groupVersion then return answer('${Outcome.WrongVersion}') end
 local turnKey = KEYS[3]
 if not feed then turnKey, turn = KEYS[2], gate end
 local holder, heldTag = string.match(turn or writer, '^([^:]*):?(.*)$')
@@ -60,7 +66,9 @@ for k = FIRST_KEY, #KEYS - 1, 2 do
   if holder ~= writer and (heldTag == '' or heldTag == ARGV[at]) then
     return answer('${Outcome.Busy}')
   end
+  -- These fail now if the index is of another type, or if a key is on another node.
   redis.call('ZCARD', KEYS[k + 1])
+  if ARGV[at + 1] == '*' then redis.call('EXISTS', KEYS[k]) end
   if ARGV[at + 1] ~= '*' and ARGV[at + 1] ~= (redis.call('HGET', KEYS[k], 'v') or '') then
     differed[#differed + 1] = #places
   end
@@ -106,7 +114,7 @@ if changed then
     floor = redis.call('ZRANGE', KEYS[4], excess - 1, excess - 1, 'WITHSCORES')[2]
     redis.call('ZREMRANGEBYRANK', KEYS[4], 0, excess - 1)
   end
-  redis.call('SET', KEYS[2], 'v2:' .. feed .. ':' .. commit .. ':' .. string.format('%d', floor))
+  redis.call('SET', KEYS[2], formatGate(groupVersion, feed, commits + 1, floor))
 end
 if turn and holder == writer then redis.call('DEL', turnKey) end
 return answer('${Outcome.Done}')`)

@@ -25,12 +25,17 @@ type Batch = readonly [group: Group, entries: Entry[]]
 
 /** What goes with a commit besides its entries. */
 interface Extras {
+  readonly version: number
+  /** The script need not doubt that the store exists, since the root is being checked. */
+  readonly mayBeEmpty: boolean
   readonly lease: Lease | undefined
   readonly intent?: Uint8Array | undefined
 }
 
 /** Takes one commit at a time. */
 export class Committer {
+  private hasSent = false
+
   constructor(
     private readonly connection: Connection,
     private readonly keys: Keys,
@@ -40,9 +45,10 @@ export class Committer {
   ) {}
 
   /** Resolves to the tags whose changes were not applied. */
-  async commit({ changes, conditions }: Commit): Promise<string[]> {
+  async commit({ changes, conditions, manifest }: Commit): Promise<string[]> {
     const { unchanged, isGuess, intent } = conditions as Conditions
     const { lease } = this.itemLock
+    const version = manifest?.version ?? (conditions as Conditions).version
     this.turns.isBusy = false
     // A call that found its work done needs a script only to see several tags at one instant, to
     // wait for replicas, or to give back a turn.
@@ -56,26 +62,30 @@ export class Committer {
     if (!isNeeded) return []
     const batches = this.batches(changes, unchanged)
     if (batches.size === 0) return []
+    // A new store is empty, and looking first spares sending its first commit twice.
+    if (!this.hasSent) await this.root.checkPresent()
+    const extras = { version, lease, mayBeEmpty: this.connection.isCluster || !this.hasSent }
+    this.hasSent = true
     const isOrdered = lease !== undefined || changes.some(({ tag }) => isInFirstGroup(tag))
     if (!isOrdered || !this.connection.isCluster) {
-      return (await this.send([...batches], { lease })).conflicts
+      return (await this.send([...batches], extras)).conflicts
     }
 
-    // An earlier commit failed half-way. Taking the lock anew finishes it.
+    // An earlier commit under this lease failed half-way. Taking the lock anew finishes that one first.
     if (intent && lease?.hasIntent) throw new LockLost()
-    // The first group decides: it has the lock and the keys. Once it has the intent too, the items
-    // will be written even if this process dies.
+    // The first group holds the lock and the records of keys, so it commits before the others. The
+    // intent is stored with it, and from then on the items get written even if this process dies.
     const first = this.keys.groups[FIRST_GROUP]
     const leading: Batch = [first, batches.get(first) ?? []]
     const following = [...batches].filter(([group]) => group !== first)
     const record = following.length > 0 && changes.length > 0 ? intent?.encode() : undefined
     if (record && lease) lease.hasIntent = true
-    if (!(await this.send([leading], { lease, intent: record })).isDone) {
+    if (!(await this.send([leading], { ...extras, intent: record })).isDone) {
       if (record && lease) lease.hasIntent = false
       return [...batches.values()].flat().map(({ tag }) => tag)
     }
     if (intent && record) intent.isStored = true
-    const conflicts = following.length > 0 ? (await this.send(following, { lease })).conflicts : []
+    const conflicts = following.length > 0 ? (await this.send(following, extras)).conflicts : []
     if (conflicts.length === 0) await this.itemLock.clearIntent()
     return conflicts
   }
@@ -91,18 +101,26 @@ export class Committer {
     return batches
   }
 
-  private async send(batches: readonly Batch[], extras: Extras) {
+  private async send(
+    batches: readonly Batch[],
+    extras: Extras,
+  ): Promise<{ isDone: boolean; conflicts: string[] }> {
     const { connection } = this
     const sequence = this.turns.nextSequence()
     const calls = batches.map((batch) => this.callFor(batch, sequence, extras))
     const written = connection.write(COMMIT, calls)
-    // On a cluster the script cannot reach the root. The commit must end before this call does.
-    if (connection.isCluster) {
+    // The root lies in another slot, out of the script's reach. A server that has lost its data shows
+    // as an empty group, but one node of a cluster does not. The commit must end before this call.
+    if (connection.isCluster || this.root.isCheckDue) {
       const present = this.root.checkPresent()
       await Promise.allSettled([written, present])
       await written.then(() => present)
     }
     const outcomes = (await written).map(String)
+    if (outcomes[0] === Outcome.Empty) {
+      await this.root.checkPresent()
+      return this.send(batches, { ...extras, mayBeEmpty: true })
+    }
     return {
       isDone: outcomes.every((outcome) => outcome === Outcome.Done),
       conflicts: outcomes.flatMap((outcome, i) => this.conflictsIn(batches[i], outcome)),
@@ -110,7 +128,6 @@ export class Committer {
   }
 
   private conflictsIn([group, entries]: Batch, outcome: string) {
-    if (outcome === Outcome.NoStore) throw this.root.lost()
     if (outcome === Outcome.Fenced) throw new LockLost()
     if (outcome === Outcome.Done) {
       this.turns.losses.delete(group)
@@ -130,7 +147,7 @@ export class Committer {
   private callFor([group, entries]: Batch, sequence: number, extras: Extras): SlotCall {
     const { turns } = this
     const { writer } = turns
-    const { lease, intent } = extras
+    const { version, lease, intent, mayBeEmpty } = extras
     const isFirst = group.number === FIRST_GROUP
     const keys: Key[] = [
       `${group.stem}w:${writer}`,
@@ -142,13 +159,14 @@ export class Committer {
     const args: Argument[] = [
       writer,
       sequence,
-      this.root.version,
+      version,
       turns.receiptLife,
       turns.turnLife(group),
       isFirst ? FIRST_FEED_LENGTH : FEED_LENGTH,
       lease && isFirst ? lease.owner : '',
       lease?.epoch ?? '',
       intent ? bufferOf(intent) : '',
+      mayBeEmpty ? '1' : '',
     ]
     for (const entry of entries) {
       const { tag, before, after, puts = [], drops = [] } = entry
@@ -159,7 +177,6 @@ export class Committer {
       for (const { number, record } of puts) args.push(number, bufferOf(record))
       for (const number of drops) args.push(number)
     }
-    if (!this.connection.isCluster) keys.push(this.root.key)
     return { slot: group.slot, keys, args }
   }
 }

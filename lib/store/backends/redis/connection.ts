@@ -4,7 +4,16 @@ import type { Cluster, Redis } from 'ioredis'
 import { IdSetError } from '../../../errors.js'
 import { isCluster, primaryOf } from './clients.js'
 import { isTransient, Link } from './link.js'
-import type { Argument, Call, Key, ReadScript, RoleCheck, Script } from './script.js'
+import {
+  type Argument,
+  type Call,
+  isInteger,
+  type Key,
+  type ReadScript,
+  type RoleCheck,
+  type Script,
+  strangeReply,
+} from './script.js'
 import type { Client } from './settings.js'
 
 /** A call, and the cluster slot of its keys. */
@@ -12,8 +21,11 @@ export interface SlotCall extends Call {
   readonly slot: number
 }
 
+/** A failed write of more bytes than this may have been refused for its length. */
+const LONG_WRITE_BYTES = 1024 * 1024
+
 export class Connection extends Link {
-  private roleCheck: RoleCheck = 'ask'
+  private roleCheck: RoleCheck = 'probe'
 
   async open(writes: boolean): Promise<void> {
     const info = await this.establish(writes)
@@ -55,17 +67,24 @@ export class Connection extends Link {
         for (const [i, at] of positions.entries()) note(at, answers[i])
       })
     const send = waitingClient ? sendAndWait : sendEach
-    await this.repeat('write to', waitingClient, (client) => allSettledOrThrow(send(client)))
+    await this.repeat('write to', waitingClient, (client) => allSettledOrThrow(send(client))).catch(
+      (error) => {
+        throw withLength(
+          error,
+          Array.from(unanswered, (at) => calls[at]),
+        )
+      },
+    )
     // The store was opened on a replica, and has found a primary since.
-    if (this.roleCheck === 'none') this.roleCheck = 'ask'
+    if (this.roleCheck === 'none') this.roleCheck = 'probe'
     return replies
   }
 
   private readFrom(client: Client, script: ReadScript, call: Call): Promise<unknown[] | 1> {
-    return script.run(client, this.roleCheck, call).then(repliesOf, (error: Error) => {
+    return script[this.roleCheck].run(client, call).then(repliesOf, (error: Error) => {
       // A primary with a failing disk or too few replicas refuses a script that might write.
       if (this.roleCheck !== 'flag' || isTransient(error)) throw error
-      return script.run(client, 'ask', call).then(repliesOf)
+      return script.probe.run(client, call).then(repliesOf)
     })
   }
 
@@ -81,10 +100,12 @@ export class Connection extends Link {
     await Promise.all(
       Array.from(byPrimary(cluster, calls, calls.keys()), async ([node, positions]) => {
         if (!node || positions.length === 1) return readEach(positions)
-        const { keys, args } = joined(positions.map((at) => calls[at]))
+        const call = joined(positions.map((at) => calls[at]))
         try {
-          const call = { keys: this.prefixed(keys), args }
-          note(positions, repliesOf(await script.runAcrossSlots(node, this.roleCheck, call)))
+          note(
+            positions,
+            repliesOf(await script[this.roleCheck].runAcrossSlots(node, call, this.keyPrefix)),
+          )
         } catch {
           // A slot has moved or is moving, or the node is gone. The Cluster can follow single calls.
           await readEach(positions)
@@ -101,9 +122,7 @@ export class Connection extends Link {
   private async replicate(node: Redis, script: Script, calls: readonly Call[]): Promise<unknown[]> {
     const { replicas, timeout } = this.settings
     const pipeline = node.pipeline()
-    for (const { keys, args } of calls) {
-      pipeline.callBuffer('eval', [script.source, keys.length, ...this.prefixed(keys), ...args])
-    }
+    for (const call of calls) pipeline.callBuffer('eval', script.evalWords(call, this.keyPrefix))
     const results = await pipeline.wait(replicas, Math.ceil(timeout / 2)).exec()
     const replies = (results ?? []).map(([error, reply]) => {
       if (error) throw error
@@ -117,18 +136,28 @@ export class Connection extends Link {
         'the primary has it, but a failover may lose it',
     )
   }
-
-  private prefixed(keys: readonly Key[]): readonly Key[] {
-    const { keyPrefix } = this
-    if (keyPrefix === '') return keys
-    return keys.map((key) =>
-      typeof key === 'string' ? keyPrefix + key : Buffer.concat([Buffer.from(keyPrefix), key]),
-    )
-  }
 }
 
-/** A client with `stringNumbers` gives integers as text. */
-const repliesOf = (reply: unknown): unknown[] | 1 => (Array.isArray(reply) ? reply : 1)
+function repliesOf(reply: unknown): unknown[] | 1 {
+  if (Array.isArray(reply)) return reply
+  if (isInteger(reply, 1)) return 1
+  throw strangeReply()
+}
+
+/** A server that finds a command too long may just hang up, so the error must name that cause. */
+function withLength(error: IdSetError, calls: readonly Call[]): IdSetError {
+  const lengthOf = (word: Argument) => (typeof word === 'number' ? 0 : word.length)
+  const lengths = calls.map(({ args }) =>
+    args.reduce<number>((sum, word) => sum + lengthOf(word), 0),
+  )
+  const bytes = Math.max(...lengths)
+  if (error.code !== 'IO' || bytes <= LONG_WRITE_BYTES) return error
+  return new IdSetError(
+    'IO',
+    `${error.message}. The write is one command of ${(bytes / 2 ** 20).toFixed(1)} MiB; if that is ` +
+      'too long for the server, write less in each call, or use load or putAll',
+  )
+}
 
 function joined(calls: readonly Call[]): Call {
   const keys: Key[] = []
@@ -141,7 +170,11 @@ function joined(calls: readonly Call[]): Call {
 }
 
 /** The positions of the calls, by the primary that serves them; undefined if none is known. */
-function byPrimary(client: Client, calls: readonly SlotCall[], positions: Iterable<number>) {
+export function byPrimary(
+  client: Client,
+  calls: readonly { slot: number }[],
+  positions: Iterable<number>,
+) {
   const nodes = new Map<Redis | undefined, number[]>()
   if (!isCluster(client)) return nodes.set(client, [...positions])
   const byAddress = new Map<string | undefined, Redis | undefined>()

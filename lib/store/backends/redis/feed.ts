@@ -1,18 +1,21 @@
-// The change feed of a store in version 2, which tells a reader what others have committed.
+// The change feed of a store in version 2 or later, which tells a reader what others have committed.
 //
 // Each group counts its commits, and keeps a sorted set of the names that they changed, scored by
 // the latest commit to change each. A reader remembers its position in every group, and one script
-// on each node gives it the heads that have changed since. The count lies in the key where version
-// 1 keeps the turn to commit: a writer that would not feed the feed finds it taken for ever.
+// on each node gives it the heads that have changed since. The count lies in the group's *gate*, the
+// key in which a writer of version 1 looks for its turn to commit. Such a writer would not note its
+// commits in the feed, and now finds that it is never its turn.
 //
-// A position is lost when the feed has dropped names that the reader has not seen, or when the node
-// has a new replication ID: after a failover, the same count may stand for other commits.
+// A position is lost when the feed has dropped names that the reader has not seen, when the store's
+// version changes, or after a failover (see history.ts).
+import { STORE_VERSION } from '../../records/manifest.js'
 import { decodeTag } from '../../records/tag-bytes.js'
 import type { ForeignChange, Replica } from '../backend.js'
 import type { Connection } from './connection.js'
 import { type HeadReader, isSame, LUA_READ_HEAD, recordOf } from './heads.js'
+import { History } from './history.js'
 import { FIRST_GROUP, type Group, type Keys } from './keys.js'
-import { ReadScript, randomName, Script } from './script.js'
+import { isInteger, randomName, readScript, Script, strangeReply } from './script.js'
 
 /** Heads past this many bytes in one reply are only named, and then read a page at a time. */
 const REPLY_BYTES = 2 * 1024 * 1024
@@ -23,36 +26,56 @@ const ABSENCE_MS = 1000
 /** After this many polls in a row that brought nothing, the next is expected to bring nothing. */
 const QUIET_POLLS = 8
 
-/** KEYS: a group's gate and its changes. ARGV: a name for the feed. It writes even if it is there. */
-const CREATE = new Script(`
-local gate = redis.call('GET', KEYS[1]) or ''
-if string.sub(gate, 1, 3) ~= 'v2:' then
-  gate = 'v2:' .. ARGV[1] .. ':0:0'
-  redis.call('DEL', KEYS[2])
-end
-redis.call('SET', KEYS[1], gate)`)
+/** The first version that has a feed. */
+export const FEED_VERSION = 2
 
 /**
- * Each call's key is a group's gate, and its argument the reader's position. The reply is 1 if that
+ * Lua functions that take a gate apart, and put one together. A gate with no feed gives version 1.
+ * Versions after 2 stand at the end: a release that knows only 2 then neither takes the gate for one
+ * that it may commit through, nor for a missing one that it should replace.
+ */
+export const LUA_GATE = `
+local function parseGate(gate)
+  local feed, commits, floor, later = string.match(gate or '', '^v2:(%x+):(%d+):(%d+):?(%d*)$')
+  if not feed then return 1 end
+  return tonumber(later) or 2, feed, tonumber(commits), tonumber(floor)
+end
+local function formatGate(version, feed, commits, floor)
+  return string.format('v2:%s:%d:%d', feed, commits, floor) .. (version > 2 and ':' .. version or '')
+end`
+
+const versionOfGate = (gate: string) => Number(gate.split(':')[4] ?? FEED_VERSION)
+
+/**
+ * KEYS: a group's gate and its changes. ARGV: a name for a new feed, and the version. It writes even
+ * if nothing changes, so that a WAIT after it covers the gate.
+ */
+const UPGRADE = new Script(`${LUA_GATE}
+local version, feed, commits, floor = parseGate(redis.call('GET', KEYS[1]))
+version = math.max(version, tonumber(ARGV[2]))
+redis.call('SET', KEYS[1], formatGate(version, feed or ARGV[1], commits or 0, floor or 0))
+if not feed then redis.call('DEL', KEYS[2]) end`)
+
+/**
+ * Each call's key is a group's gate, and its argument the reader's position, which is the gate as
+ * it last saw it. The reply is 1 if that
  * is the latest, 0 if there is no feed, the latest position alone if the reader's is lost, and else
  * an array of the latest position and then each changed name with its head, or 1 in place of that.
  * The other keys are not declared, or the script would wait for a slot that is moving.
  */
-const POLL = new ReadScript(`${LUA_READ_HEAD}
-local history = string.sub(string.match(redis.call('INFO', 'replication'), 'master_replid:(%x+)'), 1, 12)
+const POLL = readScript(`${LUA_READ_HEAD}${LUA_GATE}
 local room = ${REPLY_BYTES}
 
 local function poll(gateKey, known)
-  local gate = redis.call('GET', gateKey) or ''
-  local position = history .. gate
-  if position == known then return 1 end
-  local feed, commits, floor = string.match(gate, '^(v2:%x+):(%d+):(%d+)$')
+  local position = redis.call('GET', gateKey)
+  if position == known and known ~= '' then return 1 end
+  local version, feed, commits, floor = parseGate(position)
   if not feed then return 0 end
-  local source, seen = string.match(known, '^(.+):(%d+):%d+$')
-  if source ~= history .. feed then return position end
-  if tonumber(seen) < tonumber(floor) or tonumber(seen) > tonumber(commits) then return position end
+  local knownVersion, knownFeed, seen = parseGate(known)
+  if knownVersion ~= version or knownFeed ~= feed then return position end
+  if seen < floor or seen > commits then return position end
   local stem = string.sub(gateKey, 1, -#'turn' - 1)
-  local names = redis.pcall('ZRANGEBYSCORE', stem .. 'changes', '(' .. seen, '+inf')
+  local names = redis.pcall('ZRANGEBYSCORE', stem .. 'changes', string.format('(%d', seen), '+inf')
   if names.err or #names == 0 then return position end
   local reply = {position}
   for _, name in ipairs(names) do
@@ -74,7 +97,7 @@ for i, key in ipairs(KEYS) do
 end
 return same and 1 or replies`)
 
-const hasNoFeed = (reply: unknown) => reply === 0 || reply === '0'
+const hasNoFeed = (reply: unknown) => isInteger(reply, 0)
 
 export class Feed {
   /** By group. Set while the replica follows the feed. */
@@ -83,6 +106,11 @@ export class Feed {
   private next: Promise<boolean> | undefined = undefined
   private lastAbsence = -Infinity
   private quietPolls = 0
+  private readonly history: History
+  /** The positions belong to a history that the server has left. */
+  private hasFailedOver = false
+  /** The latest version that a followed group has shown. */
+  version: number = STORE_VERSION
   /** Rises whenever the replica is told of a change. */
   notices = 0
   replica!: Replica
@@ -91,7 +119,9 @@ export class Feed {
     private readonly connection: Connection,
     private readonly keys: Keys,
     private readonly headReader: HeadReader,
-  ) {}
+  ) {
+    this.history = new History(connection, keys.groups)
+  }
 
   get isFollowed(): boolean {
     return this.positions !== undefined
@@ -105,20 +135,22 @@ export class Feed {
     return performance.now() - this.lastAbsence > ABSENCE_MS
   }
 
-  /** Gives a feed to every group that has none. From then on, writers of version 1 are shut out. */
-  async create(): Promise<void> {
-    const args = [randomName()]
+  /** Takes every group to at least this version, which shuts out writers of earlier ones. */
+  async upgrade(version: number): Promise<void> {
+    const args = [randomName(), version]
     const calls = this.keys.groups.map(({ slot, gate, changes }) => ({
       slot,
       keys: [gate, changes],
       args,
     }))
-    await this.connection.write(CREATE, calls)
+    await this.connection.write(UPGRADE, calls)
   }
 
-  async countGroupsWithoutFeed(): Promise<number> {
-    const replies = await this.poll(this.keys.groups)
-    return replies === 1 ? 0 : replies.filter(hasNoFeed).length
+  /** The version of each group. */
+  async versions(): Promise<number[]> {
+    const replies = await this.poll(this.keys.groups, undefined)
+    if (replies === 1) throw strangeReply()
+    return replies.map((reply) => (hasNoFeed(reply) ? STORE_VERSION : versionOfGate(String(reply))))
   }
 
   /**
@@ -148,25 +180,39 @@ export class Feed {
     // A store that was made on a cluster and moved to one server commits through one group only.
     if (groups.length > 1 && !this.connection.isCluster) return this.stop()
     if (!this.positions && groups.length > 1) {
-      const [first] = (await this.poll([groups[FIRST_GROUP]])) as unknown[]
+      const [first] = (await this.poll([groups[FIRST_GROUP]], undefined)) as unknown[]
       if (hasNoFeed(first)) return this.stop()
     }
     for (let round = 1; round <= MOST_ROUNDS; round++) {
-      const replies = await this.poll(groups)
+      const replies = await this.pollWithinHistory()
       this.quietPolls = replies === 1 ? this.quietPolls + 1 : 0
-      if (replies === 1) break
+      if (replies === 1) return true
       if (replies.some(hasNoFeed)) return this.stop()
-      // Heads that were read afterwards may be ahead of the others; one more round evens that out.
-      if (await this.apply(replies)) break
+      // Heads that were read after the poll may be newer than the others, which takes another round.
+      if (await this.apply(replies)) return true
     }
+    this.replica.forgetAll()
     return true
   }
 
-  private poll(groups: readonly Group[]): Promise<unknown[] | 1> {
+  /** Polls every group. After a failover it starts anew, as if it had lost its positions. */
+  private async pollWithinHistory(): Promise<unknown[] | 1> {
+    const polled = this.poll(this.keys.groups, this.positions)
+    // A look that is due travels with the poll. The one after it is for a new connection.
+    const [replies] = await Promise.all([polled, this.history.isDue && this.noticeFailover()])
+    await this.noticeFailover()
+    return this.hasFailedOver ? this.poll(this.keys.groups, undefined) : replies
+  }
+
+  private async noticeFailover(): Promise<void> {
+    if (await this.history.hasChanged()) this.hasFailedOver = true
+  }
+
+  private poll(groups: readonly Group[], positions: string[] | undefined): Promise<unknown[] | 1> {
     const calls = groups.map(({ number, slot, gate }) => ({
       slot,
       keys: [gate],
-      args: [this.positions?.[number] ?? ''],
+      args: [positions?.[number] ?? ''],
     }))
     return this.connection.read(POLL, calls)
   }
@@ -182,8 +228,11 @@ export class Feed {
     if (replies.some(Buffer.isBuffer)) {
       this.replica.forgetAll()
       this.positions = positions
+      this.version = Math.max(...positions.map(versionOfGate))
+      this.hasFailedOver = false
       return true
     }
+    if (!replies.every((reply) => isSame(reply) || Array.isArray(reply))) throw strangeReply()
     const changes: ForeignChange[] = []
     const unsent: string[] = []
     for (const reply of replies.filter(Array.isArray)) {
@@ -206,6 +255,7 @@ export class Feed {
   private stop(): false {
     if (this.positions) this.replica.forgetAll()
     this.positions = undefined
+    this.hasFailedOver = false
     this.lastAbsence = performance.now()
     return false
   }

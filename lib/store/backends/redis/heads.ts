@@ -6,7 +6,7 @@ import { type Found, UNCHANGED } from '../backend.js'
 import type { KnownHead } from '../consistency.js'
 import type { Connection, SlotCall } from './connection.js'
 import type { Keys } from './keys.js'
-import { ReadScript } from './script.js'
+import { isInteger, readScript, strangeReply } from './script.js'
 
 /**
  * A Lua function of a tag's key, and of the version that the reader has ('' for no such tag).
@@ -26,7 +26,7 @@ local function readHead(key, known)
 end`
 
 /** Each call's key is a tag, and its argument the version that the reader has. */
-const READ_HEADS = new ReadScript(`${LUA_READ_HEAD}
+const READ_HEADS = readScript(`${LUA_READ_HEAD}
 local replies, same = {}, true
 for i, key in ipairs(KEYS) do
   local reply = readHead(key, ARGV[i])
@@ -37,7 +37,7 @@ end
 return same and 1 or replies`)
 
 /** As READ_HEADS, but it gives no heads. A warm query waits for nothing else, so it is kept bare. */
-const COMPARE_HEADS = new ReadScript(`
+const COMPARE_HEADS = readScript(`
 for i = 1, #KEYS do
   if (redis.pcall('HGET', KEYS[i], 'v') or '') ~= ARGV[i] then return {} end
 end
@@ -88,7 +88,8 @@ export class HeadReader {
 
 /** The head in a reply of `readHead` other than 1. */
 export function recordOf(reply: unknown): Uint8Array | undefined {
-  if (!Array.isArray(reply)) return undefined
+  if (isInteger(reply, 0)) return undefined
+  if (!Array.isArray(reply)) throw strangeReply()
   const [version, head] = reply as Buffer[]
   if (!head || head.length < SEAL_BYTES) return LOST_HEAD
   // Under a wrong version, a head could never be replaced.
@@ -97,5 +98,5 @@ export function recordOf(reply: unknown): Uint8Array | undefined {
   return String(version) === versionOf(stamp) ? new Uint8Array(head) : LOST_HEAD
 }
 
-/** A client with `stringNumbers` gives integers as text. */
-export const isSame = (reply: unknown) => reply === 1 || reply === '1'
+/** Whether a script's reply says that what the reader has still holds. */
+export const isSame = (reply: unknown) => isInteger(reply, 1)

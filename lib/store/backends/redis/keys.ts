@@ -33,9 +33,9 @@ export interface Group {
   /** The sorted sets of its tags, and of its reserved names. */
   readonly tags: string
   readonly reserved: string
-  /** In version 1, whose turn it is to commit. In version 2, the state of the change feed. */
+  /** In version 1, whose turn it is to commit. Later, the state of the change feed. */
   readonly gate: string
-  /** In version 2, whose turn it is to commit. */
+  /** From version 2 on, whose turn it is to commit. */
   readonly turn: string
   readonly changes: string
   readonly itemLock: string

@@ -5,21 +5,23 @@ import type { Redis } from 'ioredis'
 import { IdSetError } from '../../../errors.js'
 import { backOff } from '../../back-off.js'
 import {
-  connect,
   duplicate,
   isCluster,
   isUnsuitable,
   loadIoredis,
+  mayChangeDatabase,
   newClient,
   newCluster,
   selectedDatabase,
+  tieTo,
+  watch,
 } from './clients.js'
 import { Deadlines } from './deadlines.js'
 import type { Address, Client, Settings } from './settings.js'
 
 /** Replies that say "not here" or "not now". */
 const TRANSIENT_REPLY =
-  /^(MOVED|ASK|TRYAGAIN|CLUSTERDOWN|LOADING|BUSY|MASTERDOWN|UNBLOCKED)\b|\bREADONLY\b/
+  /^(MOVED|ASK|TRYAGAIN|CLUSTERDOWN|LOADING|BUSY|MASTERDOWN|UNBLOCKED)\b|\bREADONLY\b|non local key/
 
 export class Link {
   private client!: Client
@@ -31,6 +33,10 @@ export class Link {
   private readonly deadlines: Deadlines
   /** The database at the time of opening; undefined on a cluster. */
   private database: number | undefined = undefined
+  /** Why the last attempt to connect failed, which ioredis does not tell the waiting commands. */
+  private connectionError: { error: Error; time: number } | undefined = undefined
+  /** The main client is a duplicate that works only while the application's client does. */
+  private isTied = false
   private closed = false
 
   constructor(protected readonly settings: Settings) {
@@ -118,18 +124,33 @@ export class Link {
     this.database = selectedDatabase(lent)
     if (isUnsuitable(lent)) {
       this.client = await this.own(duplicate(lent, this.keyPrefix, this.database))
+    } else if (mayChangeDatabase(lent)) {
+      const copy = duplicate(lent, this.keyPrefix, this.database) as Redis
+      tieTo(copy, lent)
+      this.isTied = true
+      this.client = await this.own(copy)
     }
     return info
   }
 
+  /** Connects a client that the store must close. */
   private own<Made extends Client>(client: Made): Promise<Made> {
-    this.owned.push(client)
+    this.adopt(client)
     return new Promise((resolve, reject) => {
       const fail = (error: unknown) => reject(this.failure('connect to', error))
       const deadline = this.deadlines.start(() => fail(this.timedOut(undefined)))
-      connect(client)
+      client.once('error', fail)
+      client
+        .connect()
         .then(() => resolve(client), fail)
         .finally(() => deadline.cancel())
+    })
+  }
+
+  private adopt(client: Client): void {
+    this.owned.push(client)
+    watch(client, (error) => {
+      this.connectionError = { error, time: performance.now() }
     })
   }
 
@@ -140,6 +161,11 @@ export class Link {
     send: (client: Client) => Promise<T>,
   ): Promise<T> {
     if (this.hasLeftDatabase()) return Promise.reject(this.wrongDatabase())
+    const { server } = this.settings
+    // A duplicate would still work, but nothing keeps the process alive for its reply.
+    if (this.isTied && 'client' in server && server.client.status === 'end') {
+      return Promise.reject(this.failure(doing, new Error('Connection is closed.')))
+    }
     // The first attempt goes out before anything else is set up, which then costs no time.
     const sent = send(special ?? this.client)
     return new Promise((resolve, reject) => {
@@ -175,8 +201,8 @@ export class Link {
     if (client.isCluster || this.owned.includes(client)) this.reconnect(client)
     else if (client === this.client) {
       // The application's connection is not ours to drop.
-      this.client = duplicate(client, this.keyPrefix, this.database).on('error', () => {})
-      this.owned.push(this.client)
+      this.client = duplicate(client, this.keyPrefix, this.database)
+      this.adopt(this.client)
     }
   }
 
@@ -202,7 +228,10 @@ export class Link {
   }
 
   private timedOut(lastError: Error | undefined): Error {
-    const detail = lastError ? ` (${withoutScript(lastError.message)})` : ''
+    const { error, time = -Infinity } = this.connectionError ?? {}
+    const isRecent = performance.now() - time <= this.settings.timeout
+    const cause = isRecent && lastError?.name !== 'ReplyError' ? error : lastError
+    const detail = cause ? ` (${withoutScript(cause.message)})` : ''
     return new Error(`no answer within ${this.settings.timeout} ms${detail}`)
   }
 

@@ -4,10 +4,11 @@
 // a page at a time. Only `check` and `salvage`, which cannot trust the indexes, use SCAN.
 import { compareTags, decodeTag, encodeTag, isReserved } from '../../records/tag-bytes.js'
 import type { HeadRecord, PartKey } from '../backend.js'
+import type { Instant } from '../consistency.js'
 import type { Connection } from './connection.js'
-import { type HeadReader, LOST_HEAD } from './heads.js'
+import { type HeadReader, LOST_HEAD, LUA_READ_HEAD, recordOf } from './heads.js'
 import { type Group, type Keys, nameArgument } from './keys.js'
-import { ReadScript, Script } from './script.js'
+import { readScript, Script } from './script.js'
 
 /** Names asked for in one round, over all the groups. */
 const ROUND_NAMES = 4096
@@ -16,12 +17,53 @@ const PAGE_HEADS = 256
 const SCAN_KEYS = 1000
 
 /** Each call's key is an index, and its arguments are the two bounds and the most names to give. */
-const READ_NAMES = new ReadScript(`
+const READ_NAMES = readScript(`
 local pages = {}
 for i, key in ipairs(KEYS) do
   pages[i] = redis.call('ZRANGEBYLEX', key, ARGV[3 * i - 2], ARGV[3 * i - 1], 'LIMIT', 0, ARGV[3 * i])
 end
 return pages`)
+
+/** The server does nothing else while it reads heads at one instant, so it reads only this many. */
+const INSTANT_HEADS = 16_384
+const INSTANT_BYTES = 32 * 1024 * 1024
+
+/**
+ * KEYS: some indexes, and then some tags. ARGV: two bounds for each index. Gives a list of names and
+ * their heads for each index, and then a list of the tags' heads; or nothing, if that is too much.
+ */
+const READ_AT_ONCE = readScript(`${LUA_READ_HEAD}
+local indexes = #ARGV / 2
+local heads, bytes = ${INSTANT_HEADS} - #KEYS + indexes, ${INSTANT_BYTES}
+local function read(key)
+  local head = readHead(key, '?')
+  if type(head) == 'table' then
+    if head.err then error(head) end
+    bytes = bytes - #(head[2] or '')
+  end
+  return head
+end
+
+local lists, named = {}, {}
+for i = 1, indexes do
+  if heads < 0 then return {} end
+  lists[i] = redis.call('ZRANGEBYLEX', KEYS[i], ARGV[2 * i - 1], ARGV[2 * i], 'LIMIT', 0, heads + 1)
+  heads = heads - #lists[i]
+end
+if heads < 0 then return {} end
+for i, list in ipairs(lists) do
+  local stem = string.match(KEYS[i], '^.*:')
+  for k, name in ipairs(list) do
+    list[k] = {name, read(stem .. 't:' .. name)}
+    if bytes < 0 then return {} end
+  end
+end
+for i = indexes + 1, #KEYS do
+  named[i - indexes] = read(KEYS[i])
+  if bytes < 0 then return {} end
+end
+lists[indexes + 1] = named
+return lists`)
 
 /** KEYS: a tag, its index. ARGV: the tag. Gives 1 if only the key is there, -1 if only the entry. */
 const COMPARE_WITH_INDEX = new Script(`
@@ -46,10 +88,38 @@ export class Listing {
     private readonly headReader: HeadReader,
   ) {}
 
-  /** The empty prefix takes in the reserved names too, which have indexes of their own. */
   async *heads(prefix: string): AsyncIterable<HeadRecord[]> {
-    yield* this.indexedHeads(prefix, isReserved(prefix) ? 'reserved' : 'tags')
-    if (prefix === '') yield* this.indexedHeads(prefix, 'reserved')
+    for (const index of indexesOf(prefix)) yield* this.indexedHeads(prefix, index)
+  }
+
+  /** See `SharedServer.readAtOnce`. One script can read only a store of one group. */
+  async readAtOnce(
+    tags: readonly string[],
+    prefixes: readonly string[],
+  ): Promise<Instant | undefined> {
+    const { keys } = this
+    if (keys.groups.length > 1 || tags.length > INSTANT_HEADS) return undefined
+    const ranges = prefixes.flatMap((prefix) =>
+      indexesOf(prefix).map((index) => ({ prefix, index })),
+    )
+    const lists = (await this.connection.readInOneSlot(READ_AT_ONCE, {
+      keys: [
+        ...ranges.map(({ index }) => keys.groups[0][index]),
+        ...tags.map((tag) => keys.tag(tag)),
+      ],
+      args: ranges.flatMap(({ prefix }) => boundsOf(prefix)),
+    })) as unknown[][]
+    if (lists.length === 0) return undefined
+    const listed = new Map(prefixes.map((prefix) => [prefix, [] as HeadRecord[]]))
+    for (const [i, { prefix }] of ranges.entries()) {
+      for (const [name, head] of lists[i] as [Buffer, unknown][]) {
+        listed.get(prefix)?.push({ tag: decodeTag(name), record: recordOf(head) ?? LOST_HEAD })
+      }
+    }
+    return {
+      listed,
+      named: new Map(tags.map((tag, i) => [tag, recordOf(lists[ranges.length][i])])),
+    }
   }
 
   private async *indexedHeads(prefix: string, index: Index): AsyncIterable<HeadRecord[]> {
@@ -95,9 +165,7 @@ export class Listing {
   private async *names(prefix: string, index: Index): AsyncIterable<string[]> {
     const { keys } = this
     const count = ROUND_NAMES / keys.groups.length
-    const start = bound('[', prefix)
-    // No name holds the byte 0xff.
-    const end = Buffer.concat([bound('(', prefix), Buffer.of(0xff)])
+    const [start, end] = boundsOf(prefix)
     const cursors = keys.groups.map(
       (group): GroupCursor => ({ group, last: undefined, ended: false, names: [] }),
     )
@@ -154,6 +222,18 @@ export class Listing {
 
 /** For ZRANGEBYLEX, where `[` includes the name and `(` leaves it out. */
 const bound = (sign: '[' | '(', name: string) => Buffer.concat([Buffer.from(sign), encodeTag(name)])
+
+/** The range of the names that start with a prefix. No name holds the byte 0xff. */
+const boundsOf = (prefix: string) => [
+  bound('[', prefix),
+  Buffer.concat([bound('(', prefix), Buffer.of(0xff)]),
+]
+
+/** The empty prefix takes in the reserved names too, which have an index of their own. */
+function indexesOf(prefix: string): Index[] {
+  if (prefix === '') return ['tags', 'reserved']
+  return [isReserved(prefix) ? 'reserved' : 'tags']
+}
 
 function takeUpTo(names: string[], last: string | undefined): string[] {
   const beyond = last === undefined ? -1 : names.findIndex((name) => compareTags(name, last) > 0)

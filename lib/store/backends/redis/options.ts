@@ -13,9 +13,9 @@ export interface RedisOptions {
   /** Opens the store even though the server's `maxmemory-policy` may drop its records. */
   allowEviction?: boolean
   /**
-   * Takes the store to format version 2 on opening, as its first number or key would. Listings and
-   * searches then fetch only what has changed, but a release that knows only version 1 can no longer
-   * use the store.
+   * Takes the store to the latest format version on opening or, if the server is full, with the first
+   * write that finds room. Listings and searches then fetch only what has changed, but a release that
+   * does not know that version can no longer use the store.
    */
   upgrade?: boolean
 }

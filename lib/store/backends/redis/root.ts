@@ -3,7 +3,6 @@ import { describe, IdSetError } from '../../../errors.js'
 import {
   decodeManifest,
   encodeManifest,
-  LATEST_STORE_VERSION,
   type Manifest,
   STORE_VERSION,
 } from '../../records/manifest.js'
@@ -18,18 +17,24 @@ local root = redis.call('HMGET', KEYS[1], 'groups', 'manifest')
 redis.call('HSET', KEYS[1], 'groups', root[1] or ARGV[1], 'manifest', root[2] or ARGV[2])`)
 
 /**
- * KEYS: the root. ARGV: the version that the writer knows of, and the manifest in versions 1 and 2.
- * The version never goes back, although another process may have raised it unnoticed.
- * Gives 0 if the root is gone.
+ * KEYS: the root. ARGV: a version, and the manifest in it. Gives 0 if the root is gone, and else the
+ * store's version. If that is a later one, nothing is written: a version never goes back.
+ *
+ * A writer of an earlier release that was open during an upgrade can still put its own manifest back,
+ * and one that knows version 2 also sets `version` to 2. So later versions have a field of their own.
  */
 const SET_MANIFEST = new Script(`
 if redis.call('EXISTS', KEYS[1]) == 0 then return 0 end
-if ARGV[1] == '1' and redis.call('HEXISTS', KEYS[1], 'version') == 0 then
-  redis.call('HSET', KEYS[1], 'manifest', ARGV[2])
-else
-  redis.call('HSET', KEYS[1], 'manifest', ARGV[3], 'version', 2)
-end
-return 1`)
+local wanted, stored = tonumber(ARGV[1]), redis.call('HMGET', KEYS[1], 'laterVersion', 'version')
+local version = tonumber(stored[1] or stored[2] or 1)
+if version > wanted then return version end
+redis.call('HSET', KEYS[1], 'manifest', ARGV[2])
+if wanted >= 2 then redis.call('HSET', KEYS[1], 'version', 2) end
+if wanted > 2 then redis.call('HSET', KEYS[1], 'laterVersion', wanted) end
+return wanted`)
+
+/** A writer on one server makes sure this often that the root is still there. */
+const CHECK_MS = 1000
 
 export interface RootRecord {
   readonly manifest: Manifest
@@ -40,14 +45,19 @@ export class Root {
   readonly key: string
   /** The store's version, as far as this process knows. */
   version: number = STORE_VERSION
-  /** A commit has found that `version` does not fit its group. */
+  /** A commit has found its group in another version than it was made for. */
   isOutdated = false
+  private lastSeen = performance.now()
 
   constructor(
     private readonly connection: Connection,
     private readonly name: string,
   ) {
     this.key = rootKey(name)
+  }
+
+  get isCheckDue(): boolean {
+    return performance.now() - this.lastSeen > CHECK_MS
   }
 
   async readOrCreate({ readOnly, createIfMissing, profile }: BackendSettings): Promise<RootRecord> {
@@ -71,10 +81,12 @@ export class Root {
     const { key } = this
     const fields = await this.connection.request('read from', async (client) => {
       if ((await client.type(key)) === 'none') return undefined
-      return client.hmgetBuffer(key, 'manifest', 'groups', 'version').catch((error: Error) => {
-        if (!error.message.startsWith('WRONGTYPE')) throw error
-        return []
-      })
+      return client
+        .hmgetBuffer(key, 'manifest', 'groups', 'version', 'laterVersion')
+        .catch((error: Error) => {
+          if (!error.message.startsWith('WRONGTYPE')) throw error
+          return []
+        })
     })
     if (!fields) return undefined
     if (!fields[0] && !fields[1]) {
@@ -88,20 +100,23 @@ export class Root {
     if (groups !== 1 && groups !== CLUSTER_GROUPS) {
       throw new IdSetError('CORRUPT', "The store's number of groups is damaged")
     }
-    // A writer of version 1 that was open during the upgrade can still put its manifest back.
-    return { manifest: { version: fields[2] ? LATEST_STORE_VERSION : version, profile }, groups }
+    const recorded = Number(String(fields[3] ?? fields[2] ?? version))
+    return { manifest: supported({ version: Math.max(version, recorded), profile }), groups }
   }
 
-  async writeManifest({ version, profile }: Manifest): Promise<void> {
-    const encodings = [STORE_VERSION, LATEST_STORE_VERSION].map((each) =>
-      manifestBytes({ version: each, profile }),
+  /** Keeps the store's version if another process has raised it further. */
+  async writeManifest(manifest: Manifest): Promise<void> {
+    const version = Number(
+      await this.write(SET_MANIFEST, manifest.version, manifestBytes(manifest)),
     )
-    if (Number(await this.write(SET_MANIFEST, version, ...encodings)) === 0) throw this.lost()
+    if (version === 0) throw this.lost()
+    if (version > manifest.version) await this.writeManifest(supported({ ...manifest, version }))
   }
 
   async checkPresent(): Promise<void> {
     const found = await this.connection.request('read from', (client) => client.exists(this.key))
     if (Number(found) === 0) throw this.lost()
+    this.lastSeen = performance.now()
   }
 
   lost(): IdSetError {
@@ -121,10 +136,13 @@ export class Root {
 
 const manifestBytes = (manifest: Manifest) => bufferOf(encodeManifest(manifest))
 
-/**
- * An evicted tag would read as an empty one. Records never expire, so only the `allkeys` policies
- * can drop them. Replicas are asked too, since any of them may take over.
- */
+/** The manifest itself; throws `UNSUPPORTED_VERSION` if its version is that of a later release. */
+export const supported = (manifest: Manifest) => decodeManifest(encodeManifest(manifest))
+
+/** Records never expire, and these policies drop only keys that do. */
+const SAFE_POLICY = /^(noeviction|volatile-.*)$/
+
+/** An evicted tag would read as an empty one. Replicas are asked too, since any may take over. */
 export async function refuseEviction(connection: Connection, timeout: number): Promise<void> {
   const reports = await connection.request('ask the eviction policy of', async (client) => {
     const asked = connection.nodes('all').map((node) => node.info('memory'))
@@ -132,11 +150,12 @@ export async function refuseEviction(connection: Connection, timeout: number): P
     // Some nodes may be down, but not all.
     return answers.some(Boolean) ? answers : [await client.info('memory')]
   })
-  const policy = /^maxmemory_policy:(allkeys-\S+)/m.exec(reports.join('\n'))?.[1]
+  const named = reports.join('\n').matchAll(/^maxmemory_policy:(\S+)/gm)
+  const policy = Array.from(named, ([, name]) => name).find((name) => !SAFE_POLICY.test(name))
   if (policy === undefined) return
   throw new IdSetError(
     'INVALID_ARGUMENT',
-    `The server's maxmemory-policy is ${policy}, which drops tags when memory runs short; ` +
+    `The server's maxmemory-policy is ${policy}, which may drop tags when memory runs short; ` +
       'set it to noeviction, or open the store with allowEviction',
   )
 }

@@ -14,7 +14,7 @@ export interface Address {
   readonly db: number
   readonly username: string | undefined
   readonly password: string | undefined
-  readonly tls: object | undefined
+  readonly isTls: boolean
 }
 
 export interface Settings extends Readonly<Required<RedisOptions>> {
@@ -93,7 +93,7 @@ function addressOf(url: URL): Address {
       db: Number(url.pathname.slice(1)),
       username: decodeURIComponent(url.username) || undefined,
       password: decodeURIComponent(url.password) || undefined,
-      tls: url.protocol === 'rediss:' ? {} : undefined,
+      isTls: url.protocol === 'rediss:',
     }
   } catch {
     throw badUrl()
