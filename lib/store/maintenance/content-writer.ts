@@ -7,7 +7,7 @@ import { View } from '../reading/view.js'
 import { KeyList, KeyListBuilder } from '../records/key-list.js'
 import { PAGE_IDS } from '../records/key-records.js'
 import { BulkWriter } from '../writing/bulk.js'
-import { binding, reserving } from '../writing/keys.js'
+import { binding, KeyLoad, reserving } from '../writing/keys.js'
 import type { Step } from '../writing/steps.js'
 import type { Writer } from '../writing/writer.js'
 import type { Content, KeyPage } from './content.js'
@@ -57,6 +57,7 @@ interface Listeners {
 
 export class ContentWriter extends BulkWriter {
   private readonly batch = new KeyBatch()
+  private readonly keyLoad = new KeyLoad(this.writer.state)
 
   constructor(
     writer: Writer,
@@ -79,17 +80,22 @@ export class ContentWriter extends BulkWriter {
         return this.push(reserving(content.next), 0)
       case 'keys':
         this.batch.add(content)
-        if (this.batch.isFull) await this.flush()
+        if (this.batch.isFull) await this.flushBatch()
     }
   }
 
   override async flush(): Promise<void> {
+    await this.flushBatch()
+    for (const step of this.keyLoad.finish()) await this.writer.write([step])
+  }
+
+  private async flushBatch(): Promise<void> {
     await super.flush()
     if (this.batch.isEmpty) return
     const { keys, ids } = this.batch.take()
     const { writer, signal } = this
     try {
-      await writer.write([binding(keys, ids)], { signal })
+      await writer.write([this.keyLoad.step(binding(keys, ids))], { signal })
     } catch (error) {
       if (!(error instanceof IdSetError) || error.code !== 'INVALID_ARGUMENT') throw error
       await writer.alone(async (write) => write(await this.keepingLast(keys, ids), { signal }))

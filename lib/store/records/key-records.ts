@@ -86,11 +86,15 @@ export function decodePage(bytes: Uint8Array): KeyList {
 export const nodeName = (print: number, depth: number) =>
   KEY_NODE_PREFIX + print.toString(16).padStart(DEEPEST_NODE, '0').slice(0, depth)
 
+export const childrenOf = (name: string) => Array.from('0123456789abcdef', (digit) => name + digit)
+
 /** Fingerprints in ascending order, each with an ID. */
 export interface Pairs {
   readonly prints: Uint32Array
   readonly ids: Float64Array
 }
+
+export const NO_PAIRS: Pairs = { prints: new Uint32Array(0), ids: new Float64Array(0) }
 
 const HAS_CHILDREN = 0x80
 const PRINT_BYTES = 4
@@ -116,16 +120,17 @@ export class KeyNode {
     for (let i = 0; i < ids.length; i++) if (ids[i] > largest) largest = ids[i]
     let idBytes = 1
     while (largest >= 256 ** idBytes) idBytes++
-    const bytes = new Uint8Array(1 + ids.length * (PRINT_BYTES + idBytes))
+    const length = 1 + ids.length * (PRINT_BYTES + idBytes)
+    // An ID is written as four bytes or six, and what follows it overwrites the excess.
+    const bytes = new Uint8Array(length + MOST_ID_BYTES)
+    const view = new DataView(bytes.buffer)
     bytes[0] = idBytes | (hasChildren ? HAS_CHILDREN : 0)
-    for (let i = 0, at = 1; i < ids.length; i++) {
-      writeU32(bytes, at, prints[i])
-      at += PRINT_BYTES
-      for (let k = 0, rest = ids[i]; k < idBytes; k++, rest = Math.floor(rest / 256)) {
-        bytes[at++] = rest
-      }
+    for (let i = 0, at = 1; i < ids.length; i++, at += PRINT_BYTES + idBytes) {
+      view.setUint32(at, prints[i], true)
+      view.setUint32(at + PRINT_BYTES, ids[i], true)
+      if (idBytes > 4) view.setUint16(at + PRINT_BYTES + 4, ids[i] / 2 ** 32, true)
     }
-    return bytes
+    return bytes.subarray(0, length)
   }
 
   print(index: number): number {
@@ -153,22 +158,28 @@ export class KeyNode {
     return from
   }
 
-  /** Its pairs, with `added` among them, and without the one at `omitted`. */
-  pairs(added: Pairs | undefined, omitted = -1): Pairs {
-    const more = added?.ids.length ?? 0
-    const length = this.length + more - Number(omitted >= 0)
-    const prints = new Uint32Array(length)
-    const ids = new Float64Array(length)
-    for (let at = 0, own = 0, other = 0; at < length; at++) {
-      if (own === omitted) own++
-      if (added && other < more && (own === this.length || added.prints[other] < this.print(own))) {
-        prints[at] = added.prints[other]
-        ids[at] = added.ids[other++]
-      } else {
-        prints[at] = this.print(own)
-        ids[at] = this.id(own++)
+  /** Its pairs, with `added` among them. */
+  pairs(added: Pairs = NO_PAIRS): Pairs {
+    const { bytes, width, length } = this
+    const { prints: newPrints, ids: newIds } = added
+    const prints = new Uint32Array(length + newIds.length)
+    const ids = new Float64Array(prints.length)
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+    // An ID of up to four bytes is the upper end of the word that ends its pair.
+    const shift = 8 * (PRINT_BYTES + 4 - width)
+    let other = 0
+    for (let own = 0, start = 1; own < length; own++, start += width) {
+      const print = view.getUint32(start, true)
+      for (; other < newIds.length && newPrints[other] < print; other++) {
+        prints[own + other] = newPrints[other]
+        ids[own + other] = newIds[other]
       }
+      prints[own + other] = print
+      ids[own + other] =
+        shift < 0 ? this.id(own) : view.getUint32(start + width - 4, true) >>> shift
     }
+    prints.set(newPrints.subarray(other), length + other)
+    ids.set(newIds.subarray(other), length + other)
     return { prints, ids }
   }
 

@@ -47,6 +47,7 @@ export async function commit(
     const conflicts = await backend.commit({ changes, also, manifest, conditions })
     if (conflicts.length > 0) return conflicts
     if (manifest) state.manifest = manifest
+    tx.keyWriter?.committed()
     // A change feed may have reported this commit, and later ones, before its reply came.
     const news = reported ? changes.filter(({ tag }) => !reported.has(tag)) : changes
     publish(state, news, (tag) => [tx.before.get(tag), tx.after.get(tag) as Head])

@@ -1,49 +1,52 @@
 // What one transaction does to the store's keys. Each change is staged at once, so later steps see
-// it. The state also follows the IDs that are written without a key, so that none is given out.
+// it. The next ID also rises above IDs that are written without a key, so that no key gets one.
 import { describe, IdSetError } from '../../errors.js'
-import { allReady, type Eventually, whenReady } from '../../eventually.js'
+import { type Eventually, whenReady } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { isDamage } from '../failures.js'
 import { allIds } from '../indexes/union.js'
+import { KeyFilter } from '../keys/filter.js'
 import { KEYED_WINDOWS, keyedIdAt, NO_ID, pointOfKeyed } from '../keys/ids.js'
 import {
-  branchesOf,
   type Fingerprints,
   findIds,
   type Heads,
   KEYS_AT_ONCE,
   matchIds,
-  nodeOf,
   pageOf,
   sortedPrints,
   stateOf,
   visitPages,
 } from '../keys/look-up.js'
 import { damagedTag } from '../records/damage.js'
-import { Head, readable } from '../records/head.js'
+import { type Head, readable } from '../records/head.js'
 import { KeyList, KeyListBuilder } from '../records/key-list.js'
 import {
-  DEEPEST_NODE,
+  childrenOf,
   encodeKeyState,
   firstOfPage,
   KEYED_ID_LIMIT,
-  KeyNode,
   type KeyState,
   nodeName,
   PAGE_IDS,
-  type Pairs,
   pageName,
 } from '../records/key-records.js'
 import { STORE_VERSION } from '../records/manifest.js'
 import { KEY_STATE } from '../records/tag-bytes.js'
+import type { StoreState } from '../state.js'
 import { isRemoval } from './edit-list.js'
+import {
+  addPairs,
+  BULK,
+  type Capacity,
+  removePair,
+  settleNode,
+  stagePayload,
+  USUAL,
+} from './key-index.js'
 import { EDIT_LENGTH, type HeadStep, type KeyStep, type Step } from './steps.js'
 import type { Transaction } from './transaction.js'
-
-/** A node that would hold more pairs hands them down. Every new key rewrites the root. */
-const ROOT_PAIRS = 128
-const NODE_PAIRS = 1024
 
 export function keyWriterOf(tx: Transaction): KeyWriter {
   tx.keyWriter ??= new KeyWriter(tx)
@@ -62,6 +65,8 @@ class KeyWriter implements Heads {
   /** The highest ID below the limit that the transaction has given to a tag or a number field. */
   private highest = NO_ID
   private mayRemove = false
+  /** Set along with `state`, if a call holds one for the store. */
+  private filter: KeyFilter | undefined = undefined
 
   constructor(private readonly tx: Transaction) {}
 
@@ -109,14 +114,19 @@ class KeyWriter implements Heads {
       await this.tx.head(KEY_STATE)
       return step.follow(await findIds(this, keys, this.tx.pace), KEYED_ID_LIMIT)
     }
+    if (step.settles !== undefined) {
+      // Writers that contend compare only the state, so it is rewritten along with any node.
+      stagePayload(this.tx, KEY_STATE, encodeKeyState(await this.openState()))
+      await settleNode(this.tx, step.settles)
+    }
     const ids = new Float64Array(keys.length)
     if (keys.length === 0 && step.highest === undefined) return step.follow(ids, KEYED_ID_LIMIT)
-    const state = await this.openState()
+    const state = await this.openState(step.filter !== undefined)
     const firstNew = state.next
     for (let from = 0; from < keys.length; from += KEYS_AT_ONCE) {
       const some = keys.slice(from, from + KEYS_AT_ONCE)
       const wanted = action === 'assign' ? undefined : action.subarray(from, from + KEYS_AT_ONCE)
-      ids.set(await this.add(state, some, wanted), from)
+      ids.set(await this.add(state, some, wanted, step.filter ? BULK : USUAL), from)
     }
     this.stageState()
     return step.follow(ids, firstNew)
@@ -134,8 +144,8 @@ class KeyWriter implements Heads {
     rest.copy(page, 0, place)
     rest.skipTo(place + 1)
     rest.copy(page, place + 1, PAGE_IDS)
-    this.stage(pageName(id), rest.bytes > 0 ? rest.finishBytes() : undefined)
-    await this.removePair(page.fingerprint(place, state.seed), id)
+    stagePayload(this.tx, pageName(id), rest.bytes > 0 ? rest.finishBytes() : undefined)
+    await removePair(tx, page.fingerprint(place, state.seed), id)
     state.count--
     this.stageState()
   }
@@ -147,10 +157,15 @@ class KeyWriter implements Heads {
     if (mayHaveKeys && (this.highest !== NO_ID || this.mayRemove)) return this.raiseNext()
   }
 
+  /** Due once the transaction is in storage. */
+  committed(): void {
+    this.filter?.committed(this.tx.after.get(KEY_STATE)?.stamp?.generation)
+  }
+
   private async raiseNext(): Promise<void> {
     try {
       const state = this.state ?? stateOf((await this.heads([KEY_STATE]))[0])
-      if (state ? state.next > this.highest : !(await this.leavesNoTrace())) return
+      if (state ? state.next > this.highest : !(await this.mayEraseId())) return
       await this.openState()
       this.stageState()
     } catch (error) {
@@ -159,8 +174,11 @@ class KeyWriter implements Heads {
     }
   }
 
-  /** Before the first key, the IDs in use speak for themselves, but not those that are removed. */
-  private async leavesNoTrace(): Promise<boolean> {
+  /**
+   * Whether this commit may erase the last trace of an ID, in a store that has had no key yet. If so,
+   * the next free ID must be stored now, or a later key could be given the erased one.
+   */
+  private async mayEraseId(): Promise<boolean> {
     const { before, after, view, pace } = this.tx
     if (!this.mayRemove || !view.state.takesKeys) return false
     for (const head of before.values()) {
@@ -175,13 +193,22 @@ class KeyWriter implements Heads {
     return true
   }
 
-  private async openState(): Promise<KeyState> {
-    const { tx } = this
-    this.state ??= stateOf(await tx.head(KEY_STATE)) ?? {
-      next: highestIn(await allIds(tx.view, tx.pace)) + 1,
-      count: 0,
-      // Nobody who does not know it can choose keys that fill one node.
-      seed: Math.floor(Math.random() * 2 ** 32),
+  /** `mayBuildFilter` is for a call that adds many keys, which is the one to pay for that. */
+  private async openState(mayBuildFilter = false): Promise<KeyState> {
+    const { view, pace } = this.tx
+    if (!this.state) {
+      const head = await this.tx.head(KEY_STATE)
+      const state = stateOf(head) ?? {
+        next: highestIn(await allIds(view, pace)) + 1,
+        count: 0,
+        // A secret seed keeps anyone from choosing keys that all fall in one node.
+        seed: Math.floor(Math.random() * 2 ** 32),
+      }
+      const generation = head.stamp?.generation ?? 0
+      this.filter = KeyFilter.heldFor(view.state)
+      this.filter?.begin(generation)
+      if (mayBuildFilter) await this.filter?.renew(view, generation, state.count, pace)
+      this.state = state
     }
     this.state.next = Math.max(this.state.next, this.highest + 1)
     return this.state
@@ -191,20 +218,19 @@ class KeyWriter implements Heads {
     const state = this.state as KeyState
     const staged = stateOf(this.tx.after.get(KEY_STATE) as Head)
     if (staged?.next === state.next && staged.count === state.count) return
-    this.stage(KEY_STATE, encodeKeyState(state))
-  }
-
-  private stage(name: string, payload: Uint8Array | undefined): void {
-    const head = new Head(name)
-    head.payload = payload
-    this.tx.stage(head)
+    stagePayload(this.tx, KEY_STATE, encodeKeyState(state))
   }
 
   /** The IDs of the keys. One that is new gets the next ID, or the one that is `wanted` for it. */
-  private async add(state: KeyState, keys: KeyList, wanted: Float64Array | undefined) {
+  private async add(
+    state: KeyState,
+    keys: KeyList,
+    wanted: Float64Array | undefined,
+    capacity: Capacity,
+  ) {
     const { pace } = this.tx
     const sorted = await sortedPrints(keys, state.seed, pace)
-    const ids = await matchIds(this, keys, sorted, pace)
+    const ids = await matchIds(this, keys, this.filter?.add(sorted) ?? sorted, pace)
     const firsts = firstPlaces(keys, sorted)
     const fresh: number[] = []
     const isFresh = new Uint8Array(keys.length)
@@ -232,7 +258,7 @@ class KeyWriter implements Heads {
       pairs.prints[at] = sorted.prints[i]
       pairs.ids[at++] = ids[sorted.places[i]]
     }
-    await this.addPairs(await this.tx.head(nodeName(0, 0)), pairs)
+    await addPairs(this.tx, pairs, capacity)
     return ids
   }
 
@@ -262,40 +288,8 @@ class KeyWriter implements Heads {
         next.copy(keys, places[i], places[i] + run)
       }
       next.copy(page, next.length, PAGE_IDS)
-      this.stage(pageName(first), next.finishBytes())
+      stagePayload(this.tx, pageName(first), next.finishBytes())
       if (tx.pace.due()) await tx.pace.pause()
-    }
-  }
-
-  private async addPairs(head: Head, added: Pairs): Promise<void> {
-    const { tx } = this
-    const depth = head.tag.length - 1
-    const node = nodeOf(head)
-    const { prints, ids } = node.length === 0 ? added : node.pairs(added)
-    if (tx.pace.due()) await tx.pace.pause()
-    if (ids.length <= (depth === 0 ? ROOT_PAIRS : NODE_PAIRS) || depth === DEEPEST_NODE) {
-      return this.stage(head.tag, KeyNode.encode({ prints, ids }, node.hasChildren))
-    }
-    if (node.length > 0 || !node.hasChildren) {
-      this.stage(head.tag, KeyNode.encode(KeyNode.EMPTY.pairs(undefined), true))
-    }
-    const branches = branchesOf(prints, 0, ids.length, depth + 1)
-    const children = await allReady(branches.map(({ name }) => tx.head(name)))
-    for (const [i, { from, to }] of branches.entries()) {
-      const share = { prints: prints.subarray(from, to), ids: ids.subarray(from, to) }
-      await this.addPairs(children[i], share)
-    }
-  }
-
-  private async removePair(print: number, id: number): Promise<void> {
-    for (let depth = 0; ; depth++) {
-      const name = nodeName(print, depth)
-      const node = nodeOf(await this.tx.head(name))
-      for (let at = node.seek(print); at < node.length && node.print(at) === print; at++) {
-        if (node.id(at) !== id) continue
-        return this.stage(name, KeyNode.encode(node.pairs(undefined, at), node.hasChildren))
-      }
-      if (!node.hasChildren) return
     }
   }
 }
@@ -315,7 +309,7 @@ function firstPlaces(keys: KeyList, { prints, places }: Fingerprints): Uint32Arr
 }
 
 /** The step that gives each key the ID at its place. */
-export const binding = (keys: KeyList, ids: Float64Array): Step => ({
+export const binding = (keys: KeyList, ids: Float64Array): KeyStep => ({
   type: 'keys',
   keys,
   action: ids,
@@ -330,6 +324,41 @@ export const reserving = (next: number): Step => ({
   highest: next - 1,
   follow: () => [],
 })
+
+/**
+ * The keys of one call that writes any number of them, in many commits. All the commits together
+ * cost about what the keys' number does, and not its square.
+ */
+export class KeyLoad {
+  private readonly filter: KeyFilter
+  private keys = 0
+  private isUnsettled = false
+
+  constructor(state: StoreState) {
+    this.filter = KeyFilter.for(state)
+  }
+
+  /** Each of the call's steps that gives keys their IDs must pass through this. */
+  step(step: KeyStep): KeyStep {
+    this.keys += (step.keys as KeyList).length
+    if (this.keys <= KEYS_AT_ONCE) return step
+    this.isUnsettled = true
+    return { ...step, filter: this.filter }
+  }
+
+  /** The steps that end the call, each for a commit of its own. Without them the keys are only slower. */
+  finish(): KeyStep[] {
+    const nodes = this.isUnsettled ? childrenOf(nodeName(0, 0)) : []
+    this.isUnsettled = false
+    return nodes.map((settles) => ({
+      type: 'keys',
+      keys: KeyList.EMPTY,
+      action: 'assign',
+      settles,
+      follow: () => [],
+    }))
+  }
+}
 
 /** Throws what a step that gives the keys these IDs would, but writes nothing. */
 export async function checkUnbound(
@@ -354,7 +383,7 @@ const keyTaken = (keys: KeyList, place: number, id: number) =>
     `The key ${describe(keys.key(place))} has the ID ${id} already, and cannot have another`,
   )
 
-/** The caller did not choose the ID, so the fault is the store's. */
+/** The store chose the ID itself, so finding it taken means that the state is damaged. */
 const nextIdTaken = () => damagedTag(KEY_STATE, 'its next ID has a key already')
 
 const idTaken = (id: number, key: string | undefined) =>

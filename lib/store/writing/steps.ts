@@ -2,6 +2,7 @@ import type { Eventually } from '../../eventually.js'
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Point } from '../indexes/head-change.js'
+import type { KeyFilter } from '../keys/filter.js'
 import type { KeyList } from '../records/key-list.js'
 
 /**
@@ -49,6 +50,10 @@ export interface KeyStep {
   readonly action: 'find' | 'assign' | Float64Array
   /** No ID up to this one may be given out. */
   readonly highest?: number
+  /** Set by `KeyLoad`, for one of many batches. */
+  readonly filter?: KeyFilter
+  /** Set by `KeyLoad`, at its end: a node of the index to bring down to size. */
+  readonly settles?: string
   /** The steps that come next. The IDs from `firstNew` up have never had a tag or a number. */
   follow(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
 }

@@ -25,7 +25,7 @@ const PREFETCH_HEADS = 512
  */
 export class Transaction {
   /** What keys.ts keeps for this transaction. */
-  keyWriter: object | undefined = undefined
+  keyWriter: { committed(): void } | undefined = undefined
   readonly profile: Profile
   /** Sees the parts added here as well as the stored ones. */
   readonly view: View

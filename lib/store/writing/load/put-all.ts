@@ -11,6 +11,7 @@ import { isList, isStream } from '../../options.js'
 import { View } from '../../reading/view.js'
 import type { PutAllOptions, PutAllResult } from '../../types.js'
 import { visitItem } from '../item.js'
+import { KeyLoad } from '../keys.js'
 import type { Step } from '../steps.js'
 import type { Writer } from '../writer.js'
 import { ChunkBuilder } from './chunk-builder.js'
@@ -41,6 +42,7 @@ export async function putAll<Id>(
     await unlessAborted(intake.read(source), signal)
     const { items, highest } = intake
     const existing = new ExistingIds(writer, chunks.length > 1, pace)
+    const keyLoad = new KeyLoad(writer.state)
     let done = 0
     for await (const chunk of chunks.drain()) {
       const written = writer.alone(async (write) => {
@@ -56,7 +58,7 @@ export async function putAll<Id>(
           chunk.setIds(found)
           return stepsOf(found.length === chunk.items && found.every((id) => id >= firstNew))
         }
-        const keyed: Step = { type: 'keys', keys, action: 'assign', highest, follow }
+        const keyed: Step = keyLoad.step({ type: 'keys', keys, action: 'assign', highest, follow })
         // Other writes go between the chunks, and their new keys must not get the IDs of later ones.
         const noting: Step = { type: 'keys', keys, action: 'find', highest, follow: () => [] }
         const first = writer.state.takesKeys ? [noting] : []
@@ -67,6 +69,7 @@ export async function putAll<Id>(
       done += chunk.items
       onProgress?.({ phase: 'writing', items, fraction: done / items })
     }
+    for (const step of keyLoad.finish()) await writer.write([step], { signal })
     return { items }
   } finally {
     await spill.close()
