@@ -29,11 +29,17 @@ const BALANCED = [
   offer('array'),
 ]
 
+/** IDs that mostly stand alone have far more edges than IDs, which are not worth measuring. */
+const BALANCED_WITHOUT_RUNS = BALANCED.filter(([codec]) => !codec.name.endsWith('runs'))
+const MOST_RUNS_PER_ID = 3 / 4
+
 /** Strides would spell out a long run ID by ID to save a byte or two, were it not charged a little. */
 const COMPACT = CODEC_NAMES.map((name) => offer(name, name === 'strides' ? 1 / 1024 : 0))
 
-function offersFor(block: Block, profile: Profile): readonly Offer[] {
-  if (profile === 'balanced') return BALANCED
+function offersFor({ block, runs }: Sample, profile: Profile): readonly Offer[] {
+  if (profile === 'balanced') {
+    return runs > MOST_RUNS_PER_ID * block.count ? BALANCED_WITHOUT_RUNS : BALANCED
+  }
   if (profile === 'compact') return COMPACT
   return block.isWide || block.count < DENSE_IDS ? FAST_FOR_FEW : FAST
 }
@@ -50,7 +56,7 @@ export function chooseCodec(block: Block, profile: Profile): Choice {
   const sample = new Sample(block, profile === 'compact')
   let best = CODECS[0]
   let lowest = Infinity
-  for (const offered of offersFor(block, profile)) {
+  for (const offered of offersFor(sample, profile)) {
     const codec = offered[0]
     if (block.isWide && !codec.spansWindows) continue
     const charge = offered[1] * codec.work(sample)
