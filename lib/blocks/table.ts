@@ -7,8 +7,8 @@ import { cache, EXPIRED, LARGEST_FORM, type Lease } from './cache.js'
 import { expand } from './expand.js'
 import { SHORTEST_COPIED } from './forms.js'
 
-/** Making a table takes about as long as this many counts without one. */
-const USES_BEFORE_TABLE = 3
+/** Making a table takes about as long as it saves in this many counts. */
+const USES_BEFORE_TABLE = 10
 const MOST_BLOCKS = 64
 /** Each 64 windows between a set's ends take room and time, even if they are empty. */
 const MOST_WINDOWS = 2048

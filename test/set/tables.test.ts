@@ -32,7 +32,7 @@ function smallIds(random) {
 function countPairs(lists, sets) {
   const expected = lists.map((a) => lists.map((b) => model.intersection(a, b).length))
   const spy = vi.spyOn(kernels, 'countTables')
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 4; round++) {
     spy.mockClear()
     expect(sets.map((a) => sets.map((b) => a.intersectionSize(b)))).toEqual(expected)
   }
@@ -61,6 +61,20 @@ test('tables go with the cache, and come back when there is room', () => {
   expect(countPairs(lists, sets)).toBe(0)
   configure({ cacheBytes: 300_000 })
   expect(countPairs(lists, sets)).toBeGreaterThan(0.5)
+})
+
+test('a table that was pushed out of the cache is never read', () => {
+  configure({ cacheBytes: 300_000 })
+  const random = seeded(4)
+  const lists = Array.from({ length: 6 }, () => smallIds(random))
+  const sets = lists.map((ids) => IdSet.from(ids))
+  const large = IdSet.from(Uint32Array.from({ length: 400_000 }, (_, i) => 10 * i))
+  const made = vi.spyOn(kernels, 'finishTable')
+  for (let round = 0; round < 6; round++) {
+    countPairs(lists, sets)
+    for (let pass = 0; pass < 10; pass++) expect(large.intersectionSize(large)).toBe(large.size)
+  }
+  expect(made.mock.calls.length).toBeGreaterThan(sets.length)
 })
 
 test('sets that outgrow a table are counted without one', () => {
