@@ -84,10 +84,23 @@ export class Numbers {
   }
 
   toRows(): Rows {
-    const slots = this.slots.ofRanks()
-    const values = new Float64Array(this.ids.size)
-    for (let i = 0; i < values.length; i++) values[i] = this.at(slots ? slots[i] : i)
-    return new Rows(wordsOf(this.ids), values)
+    return new Rows(wordsOf(this.ids), this.borrowValues().slice())
+  }
+
+  /** The numbers in the order of their IDs. They lie in the workbench's `output`, until its next use. */
+  borrowValues(): Float64Array {
+    const { kernels, inputBytes, output } = workbench()
+    const { length, BYTES_PER_ELEMENT: width } = this.codes
+    inputBytes.set(this.bytes)
+    kernels.expandCodes(
+      inputBytes.byteOffset,
+      width,
+      length,
+      this.least,
+      this.factor,
+      output.byteOffset,
+    )
+    return output.subarray(0, this.ids.size)
   }
 
   /** The IDs whose numbers lie from `min` to `max`. */

@@ -81,8 +81,21 @@ export class Rows {
     return this.slice(this.before(first), this.before(last + 1))
   }
 
-  /** The rows after a change; these rows themselves if it changes nothing. */
-  after(change: Rows): Rows {
+  /** A copy of the rows that pass the test. */
+  filter(passes: (row: number) => boolean): Rows {
+    const next = Rows.allocate(this.length)
+    let length = 0
+    for (let row = 0; row < this.length; row++) {
+      if (passes(row)) next.set(length++, this.window(row), this.low(row), this.values[row])
+    }
+    return next.slice(0, length)
+  }
+
+  /**
+   * The rows after a change; these rows themselves if it changes nothing. With `isChange` they are
+   * a change too, and so is the result, which keeps the removals of both.
+   */
+  after(change: Rows, isChange = false): Rows {
     if (change.length === 0) return this
     const { words, values } = this
     const next = Rows.allocate(values.length + change.length)
@@ -100,9 +113,9 @@ export class Rows {
       }
       const had = row < values.length && words[2 * row] === lower && words[2 * row + 1] === upper
       const value = change.values[i]
-      differs ||= !Object.is(value, had ? values[row] : Number.NaN)
+      differs ||= isChange || !Object.is(value, had ? values[row] : Number.NaN)
       if (had) row++
-      if (Number.isNaN(value)) continue
+      if (Number.isNaN(value) && !isChange) continue
       next.words[2 * length] = lower
       next.words[2 * length + 1] = upper
       next.values[length++] = value

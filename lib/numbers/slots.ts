@@ -9,8 +9,6 @@ import { workbench } from './workbench.js'
 export interface Slots {
   /** How many slots there are, up to the last one that is in use. */
   readonly length: number
-  /** The slot of each of the segment's IDs, in order; undefined if that is the ID's rank. */
-  ofRanks(): Uint32Array | undefined
   /** A slot that the ID would have, or -1. It may be empty. */
   find(window: number, low: number): number
   /** How many slots are for IDs up to and including this one. */
@@ -39,14 +37,6 @@ class SlotsByLow implements Slots {
     readonly length: number,
   ) {}
 
-  ofRanks(): Uint32Array | undefined {
-    const { ids } = this
-    if (ids.size === this.length) return undefined
-    const words = wordsOf(ids)
-    for (let rank = 0; rank < ids.size; rank++) words[rank] = words[2 * rank] & 0xffff
-    return words
-  }
-
   find(window: number, low: number): number {
     return window === this.ids.firstWindow && low < this.length ? low : -1
   }
@@ -74,10 +64,6 @@ class SlotsByRank implements Slots {
 
   constructor(private readonly ids: BlockSet) {
     this.length = ids.size
-  }
-
-  ofRanks(): undefined {
-    return undefined
   }
 
   find(window: number, low: number): number {

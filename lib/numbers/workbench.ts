@@ -19,6 +19,14 @@ interface Kernels {
   unpackCodes(count: number, out: Address, summary: Address): number
   narrowCodes(codes: Address, count: number): void
   spreadCodes(codes: Address, codeBytes: number, slots: number, mask: Address, out: Address): void
+  expandCodes(
+    codes: Address,
+    codeBytes: number,
+    slots: number,
+    least: number,
+    factor: number,
+    out: Address,
+  ): void
   selectCodes(
     codes: Address,
     codeBytes: number,

@@ -1,5 +1,6 @@
 import { MemoryLevel } from 'memory-level'
 import { expect, it, onTestFinished, vi } from 'vitest'
+import { where } from '../../lib/index.js'
 import { Transaction } from '../../lib/store/writing/transaction.js'
 import { seeded } from '../support/random.js'
 import { ascending, DIRECTORY_APART_IDS, scattered } from './suites/model.js'
@@ -25,6 +26,50 @@ it('writes only the head for most single adds, and only the touched segment for 
   expect(commits).toHaveLength(200)
   expect(commits.filter((bytes) => bytes > KIB)).toHaveLength(3)
   expect(Math.max(...commits)).toBeLessThan(26 * KIB)
+})
+
+it('writes no more for a batch of adds than for its calls', async () => {
+  const costOf = async (length: number) => {
+    const { store, commits } = await largeTag()
+    const ids = [...scattered(seeded(4), 198, 2 ** 52)]
+    while (ids.length > 0) await store.add('t', ids.splice(0, length))
+    expect(await store.count('t')).toBe(DIRECTORY_APART_IDS + 198)
+    return commits.reduce((sum, bytes) => sum + bytes)
+  }
+  expect(await costOf(33)).toBeLessThan(await costOf(1))
+})
+
+it('writes no more for a batch of numbers than for its calls, and keeps each exactly', async () => {
+  const costOf = async (length: number) => {
+    const random = seeded(5)
+    const db = new MemoryLevel()
+    const store = await opened(db)
+    const someId = () => random.below(12) * 65536 + random.below(3200)
+    const model = new Map<number, number>()
+    for (let i = 0; i < 36_000; i++) model.set((i % 12) * 65536 + Math.floor(i / 12), i % 1000)
+    await store.putAll(Array.from(model, ([id, n]) => [id, { n }]))
+    let bytes = 0
+    db.on('write', (operations) => {
+      for (const { value } of operations) bytes += value?.length ?? 0
+    })
+    const updates = Array.from({ length: 396 }, (_, i) => {
+      const n = i === 380 ? random.fraction() : random.pick([null, -0.5, 7, 2000 + i])
+      return { type: 'update', id: someId(), item: { n } } as const
+    })
+    for (const { id, item } of updates) item.n === null ? model.delete(id) : model.set(id, item.n)
+    while (updates.length > 0) await store.batch(updates.splice(0, length))
+    const expected = [...model].sort(([a, x], [b, y]) => x - y || a - b).map(([id]) => id)
+    const found = await store.search({
+      query: where('n', {}),
+      sort: { by: 'n' },
+      limit: model.size,
+    })
+    expect(found.ids.join()).toBe(expected.join())
+    await expectSound(store)
+    return bytes
+  }
+  const [few, more] = [await costOf(4), await costOf(33)]
+  expect(more).toBeLessThan(few)
 })
 
 it('writes nothing for a call that changes nothing', async () => {

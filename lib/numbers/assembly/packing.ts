@@ -3,7 +3,7 @@
 // group before, then a width in bits, and then how far each integer lies above the least.
 //
 // Lists of numbers, scaled or not, are doubles. Every list has 16 bytes of room after it.
-import { bytesFor, writeBits, writeVarint } from '../../kernels/assembly/stream'
+import { bytesFor, writeVarint } from '../../kernels/assembly/stream'
 
 export const GROUP = 256
 /** Integers are exact as doubles up to this, and so two of them are at most 55 bits apart. */
@@ -34,23 +34,32 @@ export function pack(integers: i32, count: i32, out: i32): i32 {
   for (let first = 0; first < count; first += GROUP) {
     const group = integers + 8 * first
     const end = group + 8 * min(GROUP, count - first)
-    let least = LARGEST
-    let most = -LARGEST
-    for (let place = group; place < end; place += 8) {
-      const integer = i64(load<f64>(place))
-      least = min(least, integer)
-      most = max(most, integer)
+    // The last integer fills both lanes first, so that an odd one out is not missed.
+    let lows = v128.load64_splat(end - 8)
+    let highs = lows
+    for (let place = group; place + 16 <= end; place += 16) {
+      lows = f64x2.pmin(lows, v128.load(place))
+      highs = f64x2.pmax(highs, v128.load(place))
     }
+    const least = i64(min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1)))
+    const most = i64(max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1)))
     const step = least - previous
     previous = least
     at = writeVarint(at, u64((step << 1) ^ (step >> 63)))
     const width = 64 - i32(clz(most - least))
     store<u8>(at++, width)
-    let bit = 0
+    // Up to 7 bits wait for the next offset, and the widest fits beside them.
+    let waiting: u64 = 0
+    let bits = 0
     for (let place = group; place < end; place += 8) {
-      bit = writeBits(at, bit, u64(i64(load<f64>(place)) - least), width)
+      waiting |= u64(i64(load<f64>(place)) - least) << bits
+      store<u64>(at, waiting)
+      bits += width
+      at += bits >> 3
+      waiting >>= bits & ~7
+      bits &= 7
     }
-    at += bytesFor(bit)
+    at += bytesFor(bits)
   }
   return at - out
 }

@@ -165,3 +165,27 @@ export function spreadCodes(codes: i32, codeBytes: i32, slots: i32, mask: i32, o
   else if (codeBytes === 4) spread<u32>(codes, slots, mask, out)
   else spread<u64>(codes, slots, mask, out)
 }
+
+// @inline
+function expand<T>(codes: i32, slots: i32, least: f64, factor: f64, out: i32): void {
+  for (const end = codes + slots * sizeof<T>(); codes < end; codes += sizeof<T>()) {
+    const code = f64(load<T>(codes))
+    store<f64>(out, isFloat<T>() ? code : (least + (code - 1)) / factor)
+    // Only NaN fails the first test.
+    out += i32(isFloat<T>() ? abs(code) >= 0 : code !== 0) << 3
+  }
+}
+
+/** Writes the numbers that the slots in use stand for, one after another. Code 1 is `least / factor`. */
+export function expandCodes(
+  codes: i32,
+  codeBytes: i32,
+  slots: i32,
+  least: f64,
+  factor: f64,
+  out: i32,
+): void {
+  if (codeBytes === 2) expand<u16>(codes, slots, least, factor, out)
+  else if (codeBytes === 4) expand<u32>(codes, slots, least, factor, out)
+  else expand<f64>(codes, slots, least, factor, out)
+}

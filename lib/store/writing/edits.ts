@@ -26,7 +26,7 @@ export function edit(tx: Transaction, head: Head, step: HeadStep): Eventually<He
     case 'many': {
       const { ids, adds } = step
       if (ids.size === 0) return head
-      if (!step.bulk && ids.size <= FEW_IDS) {
+      if (!step.bulk && ids.size <= PENDING_LIMIT) {
         const edits: Edits = []
         appendEdits(edits, ids, adds ? ADDED : REMOVED)
         return changeEach(tx, head, edits)
@@ -81,10 +81,10 @@ function changeEach(tx: Transaction, head: Head, edits: Edits): Eventually<Head>
   return changeOne(tx, head, !isRemoval(edits, 0), edits[0], edits[1])
 }
 
-/** A few changes to a tag in segments become pending, so that no segment is written for them. */
+/** Changes to a tag in segments become pending if they fit, so that no segment is written for them. */
 async function changeSeveral(tx: Transaction, head: Head, edits: Edits): Promise<Head> {
   const areFew = edits.length <= FEW_IDS * EDIT_LENGTH
-  if (head.inline || !areFew) {
+  if (head.inline || head.pending.length + edits.length / EDIT_LENGTH > PENDING_LIMIT) {
     const change = await netChange(edits, tx.pace)
     return fold(tx, head, { inlineBytes: areFew ? LIVE_INLINE_BYTES : BULK_INLINE_BYTES, change })
   }

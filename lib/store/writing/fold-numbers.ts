@@ -1,26 +1,30 @@
 // The changes of a number field. As in a tag, single ones wait in the head. A segment of numbers
-// is far larger than one of IDs, so when too many wait, only the segment with most of them is folded.
+// is far larger than one of IDs, so when too many wait, only the segments with most of them are folded.
 import { LAST_WINDOW } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
 import type { Numbers } from '../../numbers/numbers.js'
 import { Rows, setOfWords } from '../../numbers/rows.js'
-import { intersect } from '../../set/algebra.js'
-import type { BlockSet } from '../../set/block-set.js'
+import { splicedIds, splicedValues } from '../../numbers/splice.js'
+import { intersect, symmetricDifference } from '../../set/algebra.js'
+import { BlockSet } from '../../set/block-set.js'
 import { overlapsWindows } from '../../set/window-bitmap.js'
-import { storedNumber } from '../reading/number-field.js'
+import { numbersIn, storedNumber } from '../reading/number-field.js'
 import { Directory, NUMBERS_ENTRY_BYTES, type SegmentEntry } from '../records/directory.js'
 import { Head, Inline } from '../records/head.js'
 import { PartKind } from '../records/part.js'
-import { ChangeKind, MAX_PENDING } from '../records/pending.js'
-import { numbersPayload } from '../records/segment.js'
+import { ChangeKind, MAX_PENDING, type Pending } from '../records/pending.js'
+import { numbersOfPayload, numbersPayload, Segment } from '../records/segment.js'
 import { lastEdits, SLICE_LENGTH } from './edit-list.js'
 import { encodeChanged } from './encode.js'
-import { FEW_IDS, NUMBER_SEGMENT_ROWS, PENDING_LIMIT } from './limits.js'
-import { EDIT_LENGTH, type Edits, type HeadStep } from './steps.js'
+import { NUMBER_SEGMENT_ROWS, PENDING_LIMIT } from './limits.js'
+import type { Edits, HeadStep } from './steps.js'
 import type { Transaction } from './transaction.js'
 
 /** The pending changes that a head may hold for each of its segments. */
 const PENDING_PER_SEGMENT = 8
+
+/** Up to this many changes are spliced into a segment. Each has to find its ID's rank. */
+const SPLICED_CHANGES = 512
 
 /** What a fold does to the segments that own the windows from `first` to `last`. */
 interface Change {
@@ -28,19 +32,27 @@ interface Change {
   readonly last: number
   /** Whether a segment that owns these windows has to be read. */
   touches(first: number, last: number): boolean
-  /** The change within these windows, whose `stored` IDs are given. */
-  rowsFor(first: number, last: number, stored: Rows): Rows
-  /** Segments are written even if nothing in them changes. */
-  readonly rewrites?: boolean
+  /** The change within these windows, given the IDs that have a number there. */
+  rowsFor(first: number, last: number, present: () => BlockSet): Rows
+  /** A segment is written even if the change leaves it alone: to fold it, or to encode it afresh. */
+  readonly rewrites?: 'pending' | 'all'
 }
 
 /** The state of a number field after the step; `head` itself if nothing changes. */
 export async function editNumbers(tx: Transaction, head: Head, step: HeadStep): Promise<Head> {
   if (step.type === 'edits') return changeEach(tx, head, step.edits)
-  if (step.type === 'numbers') return fold(tx, head, setting(step.rows))
-  if (step.type === 'many' && !step.adds) return fold(tx, head, removing(step.ids))
+  if (step.type === 'numbers') {
+    return head.directory ? changeRows(tx, head, step.rows) : fold(tx, head, setting(step.rows))
+  }
+  if (step.type === 'many' && !step.adds) {
+    const { ids } = step
+    return ids.size <= MAX_PENDING
+      ? changeRows(tx, head, Rows.removing(ids))
+      : fold(tx, head, removing(ids))
+  }
   if (step.type === 'delete') return Head.vacant(head.tag)
-  if (step.type === 'rewrite') return fold(tx, head, folding(step.firstWindow, step.lastWindow))
+  if (step.type === 'rewrite')
+    return fold(tx, head, folding(step.firstWindow, step.lastWindow, 'all'))
   throw new IdSetError('INVALID_ARGUMENT', `A number field cannot take a step of type ${step.type}`)
 }
 
@@ -55,29 +67,53 @@ const removing = (ids: BlockSet): Change => ({
   first: ids.firstWindow,
   last: ids.lastWindow,
   touches: (first, last) => overlapsWindows(ids, first, last),
-  rowsFor: (_first, _last, stored) => Rows.removing(intersect(ids, setOfWords(stored.words))),
+  rowsFor: (_first, _last, present) => Rows.removing(intersect(ids, present())),
 })
 
-const folding = (first: number, last: number): Change => ({
+const folding = (first: number, last: number, rewrites: 'pending' | 'all'): Change => ({
   first,
   last,
   touches: () => true,
   rowsFor: () => Rows.NONE,
-  rewrites: true,
+  rewrites,
 })
 
 async function changeEach(tx: Transaction, head: Head, edits: Edits): Promise<Head> {
   let next = head
   for (let from = 0; from < edits.length; from += SLICE_LENGTH) {
     const places = lastEdits(edits, from)
-    if (edits.length <= FEW_IDS * EDIT_LENGTH) {
-      for (const at of places)
-        next = await changeOne(tx, next, edits[at], edits[at + 1], edits[at + 2])
-    } else {
-      const rows = Rows.allocate(places.length)
-      for (const [row, at] of places.entries())
-        rows.set(row, edits[at], edits[at + 1], edits[at + 2])
-      next = await fold(tx, next, setting(rows))
+    const rows = Rows.allocate(places.length)
+    for (const [row, at] of places.entries()) rows.set(row, edits[at], edits[at + 1], edits[at + 2])
+    next = await changeRows(tx, next, rows)
+  }
+  return next
+}
+
+function mostPending({ directory }: Head): number {
+  const allowed = Math.max(PENDING_LIMIT, PENDING_PER_SEGMENT * (directory?.length ?? 0))
+  return Math.min(allowed, MAX_PENDING - 1)
+}
+
+/** Folds the busiest segments with their share of the rows, until the rest can wait in the head. */
+async function changeRows(tx: Transaction, head: Head, rows: Rows): Promise<Head> {
+  let next = head
+  let spared = [rows]
+  let excess = head.pending.length + rows.length - mostPending(head)
+  if (excess > 0 && rows.length > 1) {
+    const folded = new Set<number>()
+    spared = []
+    for (const { first, last, changes } of waitingIn(head, rows)) {
+      if (excess > 0) folded.add(first)
+      else spared.push(rows.windows(first, last))
+      excess -= changes
+    }
+    const change = { ...setting(rows), first: 0, last: LAST_WINDOW }
+    next = await fold(tx, head, { ...change, touches: (first) => folded.has(first) })
+  }
+  for (const own of spared) {
+    for (let row = 0; row < own.length; row++) {
+      next = await changeOne(tx, next, own.window(row), own.low(row), own.values[row])
+      if (tx.pace.due()) await tx.pace.pause()
     }
   }
   return next
@@ -98,22 +134,27 @@ async function changeOne(tx: Transaction, head: Head, window: number, low: numbe
     const kind = Number.isNaN(stored) ? ChangeKind.Addition : ChangeKind.Replacement
     next.pending = next.pending.with(window, low, kind, value)
   }
-  const allowed = Math.max(PENDING_LIMIT, PENDING_PER_SEGMENT * (next.directory?.length ?? 0))
-  if (next.pending.length <= Math.min(allowed, MAX_PENDING - 1)) return next
-  const busiest = busiestWindow(next)
-  return fold(tx, next, folding(busiest, busiest))
+  if (next.pending.length <= mostPending(next)) return next
+  const [{ first }] = waitingIn(next, Rows.NONE)
+  return fold(tx, next, folding(first, first, 'pending'))
 }
 
-/** A window of the segment that has the most pending changes. */
-function busiestWindow(head: Head): number {
-  const { directory, pending } = head
-  let busiest = 0
-  for (let from = 0, most = 0; directory && from < pending.length; ) {
-    const [, to] = head.pendingIn(directory.ownerOf(pending.window(from)))
-    if (to - from > most) [most, busiest] = [to - from, pending.window(from)]
-    from = to
+/** The segments that have pending changes or some of the rows, by the windows they own, busiest first. */
+function waitingIn({ directory, pending }: Head, rows: Rows) {
+  const segments: { first: number; last: number; changes: number }[] = []
+  for (let entry = 0, row = 0; entry < pending.length || row < rows.length; ) {
+    const window = Math.min(
+      entry < pending.length ? pending.window(entry) : LAST_WINDOW,
+      row < rows.length ? rows.window(row) : LAST_WINDOW,
+    )
+    const index = directory?.ownerOf(window) ?? 0
+    const last = directory?.lastOwned(index) ?? LAST_WINDOW
+    const passed = entry + row
+    while (entry < pending.length && pending.window(entry) <= last) entry++
+    row = rows.before(last + 1)
+    segments.push({ first: directory?.firstOwned(index) ?? 0, last, changes: entry + row - passed })
   }
-  return busiest
+  return segments.sort((a, b) => b.changes - a.changes)
 }
 
 /** Writes the segments that the change touches anew, with their pending changes in them. */
@@ -127,16 +168,19 @@ async function fold(tx: Transaction, head: Head, change: Change): Promise<Head> 
   for (let index = directory?.ownerOf(change.first) ?? 0; index <= lastIndex; index++) {
     const first = directory?.firstOwned(index) ?? 0
     const last = directory?.lastOwned(index) ?? LAST_WINDOW
-    if (tx.pace.due()) await tx.pace.pause()
     if (!change.touches(first, last)) continue
-    const [segment] = directory ? await tx.view.segments(head, [index]) : []
+    if (tx.pace.due()) await tx.pace.pause()
+    const numbers = directory && (await numbersIn(tx.view, head, index))
     const [from, to] = [pending.rank(first, 0), pending.rank(last + 1, 0)]
-    const stored = segment ? (segment.numbers as Numbers).toRows() : Rows.NONE
-    const patched = stored.after(pending.rows(from, to))
-    const rows = patched.after(change.rowsFor(first, last, patched))
-    if (rows === patched && !change.rewrites) continue
+    const present = () =>
+      symmetricDifference(numbers?.ids ?? BlockSet.EMPTY, pending.flippedIds(from, to))
+    const rows = change.rowsFor(first, last, present)
+    if (!change.rewrites && !changesAny(rows, numbers, pending)) continue
     if (directory) await writer.keep(directory.stretch(position, index))
-    await writer.add(rows)
+    const all = from === to ? rows : pending.rows(from, to).after(rows, true)
+    if (numbers && change.rewrites !== 'all' && canSplice(numbers, all))
+      await writer.splice(numbers, all)
+    else await writer.add((numbers?.toRows() ?? Rows.NONE).after(all))
     pending = pending.without(from, to)
     position = index + 1
   }
@@ -146,6 +190,25 @@ async function fold(tx: Transaction, head: Head, change: Change): Promise<Head> 
   next.pending = pending
   next.size += pending.growth()
   return next.size === 0 ? Head.vacant(head.tag) : next
+}
+
+/** Whether one of the rows differs from what its ID has, in the segment or among the pending changes. */
+function changesAny(rows: Rows, numbers: Numbers | undefined, pending: Pending): boolean {
+  return rows.values.some((value, row) => {
+    const [window, low] = [rows.window(row), rows.low(row)]
+    const entry = pending.find(window, low)
+    const current = entry < 0 ? numbers?.get(window, low) : pending.numberAt(entry)
+    return !Object.is(value, current ?? Number.NaN)
+  })
+}
+
+/** Whether the changes are few, and leave the segment what it is: a window with many rows. */
+function canSplice({ ids }: Numbers, change: Rows): boolean {
+  const { firstWindow, lastWindow, size } = ids
+  if (change.length > SPLICED_CHANGES || size - change.length < NUMBER_SEGMENT_ROWS) return false
+  return (
+    firstWindow === lastWindow && change.windows(firstWindow, lastWindow).length === change.length
+  )
 }
 
 /** Builds a field's next directory, from left to right. */
@@ -183,6 +246,20 @@ class SegmentWriter {
       start = end
     }
     this.carried = rows.slice(from)
+  }
+
+  /** Adds a segment after a change for which `canSplice` holds. */
+  async splice(stored: Numbers, change: Rows): Promise<void> {
+    const { tx } = this
+    await this.flush()
+    const { blocks, firstWindow, lastWindow, size: count } = splicedIds(stored, change)
+    const encoded = await encodeChanged(blocks, stored.ids.blocks, tx.profile, tx.pace)
+    const payload = numbersPayload(encoded, splicedValues(stored, change))
+    const ref = tx.addPart(this.field, PartKind.Numbers, payload)
+    // The segment was in use. Decoding it now spares reading it back, and finds its bounds.
+    const numbers = numbersOfPayload(payload)
+    tx.view.cache.set(ref.number, new Segment(ref.checksum, numbers.ids, numbers))
+    this.pieces.push({ ...ref, firstWindow, lastWindow, count, min: numbers.min, max: numbers.max })
   }
 
   async finish(): Promise<Directory | undefined> {
