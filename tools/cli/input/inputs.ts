@@ -45,7 +45,7 @@ export function readBatches(
         if (batches.isFull) yield* batches.take()
       }
       yield* reading.items
-      if (tally.values === before) reading.note('empty', 'there is nothing to store in it')
+      if (tally.values === before) reading.note('empty', 'there are no IDs in it to store')
       tally.files++
     }
     yield* batches.take()

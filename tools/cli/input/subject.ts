@@ -121,8 +121,9 @@ export class Subjects {
     const isNamed = findNamed(this.#names, 'id', this.#options).includes(column)
     const others = unread.filter((other) => this.#columns.includes(other))
     const isKey = (other: number) => this.#isOwn(other) && !this.#values(other).every(isQuantity)
-    if (isNamed) return others.length > 1 && others.some(isKey)
-    if (column === this.#columns[0]) return false
+    const leads = column === this.#columns[0]
+    if (isNamed) return others.length > (leads ? 2 : 1) && others.some(isKey)
+    if (leads) return false
     if (others.length > 0) return others.length > 1 || isKey(others[0])
     const tags = this.#values(tag)
     return this.#isOwn(tag) && (tags.length >= MANY_ROWS || tags.every(isQuantity))

@@ -147,8 +147,9 @@ function findDelimiter(sample: string, options: InputOptions): string {
 
   // Prose has words and numbers enough to pass for cells, but not as many in each row.
   const words = sampleRows(sample, { delimiter: ' ' })
-  const isRagged = words.some(({ cells }) => cells.length !== words[0].cells.length)
   const wide = tables[winner].filter(({ cells }) => filled(cells) > 1)
+  const body = words.filter(({ line }) => line >= wide[0]?.line)
+  const isRagged = body.some(({ cells }) => cells.length !== body[0].cells.length)
   const isProse = isRagged && wide.length * 2 > tables[winner].length && headsGrid(wide)
   const areCells = !isProse && score(words, false) > 2 * best && !namesOneColumn(words, options)
   return areCells ? ' ' : candidates[winner]
