@@ -32,3 +32,12 @@ export function rootCause(error: unknown): { code?: string; message?: string } {
   if (!(error instanceof Error)) return { message: String(error) }
   return error.cause instanceof Error ? rootCause(error.cause) : error
 }
+
+/** What `work` gives, or undefined if it throws. Never for the read of a record. */
+export function unlessThrown<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch {
+    return undefined
+  }
+}

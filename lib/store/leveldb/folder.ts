@@ -4,7 +4,7 @@
 //   folder.ts, marker-file.ts   whether a path can be a store at all
 //   inventory.ts, log-file.ts   which files make up the database, and whether they are sound
 //   writer.ts                   the one writer, with lock.ts and recovery.ts
-//   reader.ts                   any number of readers, each with a private-copy.ts and a log-tail.ts
+//   reader.ts                   any number of readers, each with a mirror.ts in a private-copy.ts
 //   repair.ts                   what is left of a damaged folder, with table-damage.ts
 import { mkdirSync, readdirSync, statSync } from 'node:fs'
 import { describe, IdSetError } from '../../errors.js'
@@ -23,7 +23,7 @@ export interface Folder {
   readonly sublevel: SublevelPath
   /** How messages refer to the store. */
   readonly name: string
-  /** It is about the store at the top of the database, and says nothing of one in a sublevel. */
+  /** What the file IDSET says. That concerns only a store in the root, and none in a sublevel. */
   readonly marker: Marker | undefined
   /** It holds no database yet. */
   readonly blank: boolean
@@ -56,7 +56,7 @@ export function findFolder(location: string, sublevel: SublevelPath, create: boo
   return { path, sublevel, name: name + within, marker, blank }
 }
 
-/** After a clean close the log is empty, and a tool that skips *.log files does no harm. */
+/** Whether a missing log is damage. After a clean close it was empty, and backup tools often skip it. */
 export const needsLog = ({ marker }: Folder) => !marker || marker.pid !== undefined
 
 /** Like `withInventory`, but throws `CORRUPT` if the files are damaged. */

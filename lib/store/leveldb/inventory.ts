@@ -44,7 +44,7 @@ export async function withInventory<T>(
   for (let attempt = 1; ; attempt++) {
     try {
       const inventory = await takeInventory(folder, needsLog)
-      // Damage stays as it is, whereas a file that a writer has replaced is soon no longer named.
+      // A file that a writer has just replaced looks missing, but only once. Real damage shows twice.
       const damage = inventory.damage.join()
       if (damage === '' || damage === lastDamage || attempt === ATTEMPTS)
         return await use(inventory)

@@ -15,26 +15,27 @@
 // lives, leaves a question, which a living writer soon rubs out. A writer that was too busy to answer
 // finds its name gone before it next writes, and stops.
 import {
-  type BigIntStats,
   closeSync,
   constants,
   fstatSync,
   ftruncateSync,
   openSync,
-  readdirSync,
-  readFileSync,
-  readlinkSync,
   readSync,
   statSync,
   writeSync,
 } from 'node:fs'
-import { hostname } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { IdSetError } from '../../errors.js'
-import { hashTag } from '../records/tag-bytes.js'
-import { codeOf } from './files.js'
+import { unlessThrown } from '../failures.js'
 import { readMarker } from './marker-file.js'
+import {
+  descriptorsOf,
+  isLockedByThisProcess,
+  isRunning,
+  isSameFile,
+  machineToken,
+} from './processes.js'
 
 export const LOCK_FILE = 'IDSET.lock'
 
@@ -95,7 +96,7 @@ export class Claim {
     const holder = `${process.pid} ${this.descriptor}\n${machineToken()}`
     this.write(holder.padEnd(HOLDER_BYTES) + NO_QUESTION, 0)
     this.announced = this.read().holder
-    this.timer ??= setInterval(() => attempt(() => this.isHeld()), ANSWER_EVERY_MS).unref()
+    this.timer ??= setInterval(() => unlessThrown(() => this.isHeld()), ANSWER_EVERY_MS).unref()
   }
 
   /** Whether the folder is still ours. It answers a newcomer's question on the way. */
@@ -117,7 +118,7 @@ export class Claim {
 
   release(): void {
     clearInterval(this.timer)
-    attempt(() => this.read().holder === this.announced && ftruncateSync(this.descriptor))
+    unlessThrown(() => this.read().holder === this.announced && ftruncateSync(this.descriptor))
     registry[CLAIMED]?.delete(this.folder)
     closeSync(this.descriptor)
   }
@@ -169,36 +170,7 @@ export class Claim {
 
   /** False if the disk is full. Then LevelDB's lock must do alone. */
   private write(text: string, position: number): boolean {
-    return attempt(() => writeSync(this.descriptor, text, position)) === text.length
-  }
-}
-
-/** Undefined if `work` throws. */
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work()
-  } catch {
-    return undefined
-  }
-}
-
-let token: string | undefined
-
-/** Processes with the same token have the same process IDs. Containers may share only a folder. */
-export function machineToken(): string {
-  token ??= hashTag(
-    `${attempt(hostname)} ${attempt(() => readlinkSync('/proc/self/ns/pid')) ?? ''}`,
-  )
-    .toString(16)
-    .padStart(8, '0')
-  return token
-}
-
-export function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0)
-  } catch (error) {
-    return codeOf(error) !== 'ESRCH'
+    return unlessThrown(() => writeSync(this.descriptor, text, position)) === text.length
   }
 }
 
@@ -208,43 +180,4 @@ function lockedError(name: string, holder: string): IdSetError {
     `The store ${name} is open for writing in ${holder}. A store has one writer at a time: ` +
       'close it there, or open it read-only',
   )
-}
-
-/** Whether any LevelDB in this process has the folder open, even one that is not ours. */
-export function isLockedByThisProcess(folder: string): boolean {
-  const file = statSync(join(folder, 'LOCK'), { bigint: true, throwIfNoEntry: false })
-  return file !== undefined && descriptorsOf(file).some(holdsLock)
-}
-
-/**
- * Undefined where the system has no such listing, or Node's or Deno's permissions deny it. Any other
- * failure is thrown, so that it cannot pass for an empty listing.
- */
-function ifShown<T>(look: () => T): T | undefined {
-  try {
-    return look()
-  } catch (error) {
-    const { code, name } = error as NodeJS.ErrnoException
-    if (/^(ENOENT|EACCES|EPERM|ERR_ACCESS_DENIED)$/.test(code ?? '') || name === 'NotCapable')
-      return undefined
-    throw error
-  }
-}
-
-/** A child process inherits LevelDB's descriptor, but not its lock. Linux says which it is. */
-function holdsLock(descriptor: number): boolean {
-  const details = ifShown(() => readFileSync(`/proc/self/fdinfo/${descriptor}`, 'latin1'))
-  return details === undefined || /^lock:/m.test(details)
-}
-
-/** Windows lists none, and needs none: its locks do not belong to the whole process. */
-function descriptorsOf(file: BigIntStats): number[] {
-  return (ifShown(() => readdirSync('/dev/fd')) ?? [])
-    .map(Number)
-    .filter((descriptor) => isSameFile(file, () => fstatSync(descriptor, { bigint: true })))
-}
-
-function isSameFile(file: BigIntStats, statOther: () => BigIntStats): boolean {
-  const other = attempt(statOther)
-  return other?.dev === file.dev && other.ino === file.ino
 }

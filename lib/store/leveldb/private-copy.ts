@@ -8,8 +8,9 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { IdSetError } from '../../errors.js'
+import { unlessThrown } from '../failures.js'
 import type { Inventory } from './inventory.js'
-import { isLockedByThisProcess, isRunning, machineToken } from './lock.js'
+import { isLockedByThisProcess, isRunning, machineToken } from './processes.js'
 
 /**
  * Makes a folder for `work`, which then owns it. If `work` fails for a reason that is not the
@@ -37,7 +38,7 @@ export async function withPrivateCopy<T>(
     } catch (error) {
       copy?.delete()
       if (error instanceof IdSetError) throw error
-      // Why the work failed says more than why a folder could not be made.
+      // Report the work's own failure, in preference to that of making a folder.
       if (copy || !failure) failure = error
     }
   }
@@ -54,13 +55,7 @@ const placesFor = (original: string): Place[] => [
   { parent: dirname(original), prefix: '.level-idset-copy-' },
 ]
 
-function deviceOf(path: string): number | undefined {
-  try {
-    return statSync(path).dev
-  } catch {
-    return undefined
-  }
-}
+const deviceOf = (path: string) => unlessThrown(() => statSync(path).dev)
 
 const undeleted = new Set<PrivateCopy>()
 
@@ -149,7 +144,7 @@ export class PrivateCopy {
   }
 }
 
-/** A copy has no LevelDB open in it while it is being filled. That is taken to be over by then. */
+/** A copy that is being filled has no lock yet, so one that is younger than this is left alone. */
 const FILLING_MS = 60 * 60 * 1000
 
 /** Deletes the copies that killed processes have left where a copy of `original` could be. */

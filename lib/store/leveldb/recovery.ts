@@ -8,7 +8,7 @@
 import { readdirSync, rmSync, statSync } from 'node:fs'
 import { copyFile, link, open, readFile, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { AS_BYTES, type Database, type Operation } from '../backends/level/database.js'
+import { AS_BYTES, type Database, isSameValue, type Operation } from '../backends/level/database.js'
 import { codeOf } from './files.js'
 import { type Inventory, isKeptLog, keptLogName, logsAmong, readVersion } from './inventory.js'
 import { chunksOf, netEffect, openLevelDb, writeDirectly } from './leveldb.js'
@@ -78,9 +78,6 @@ async function redoLostWrites(db: Database, folder: string, { logs, sequence }: 
 
 const valueAfter = (operation: Operation) =>
   operation.type === 'put' ? operation.value : undefined
-
-export const isSameValue = (a: Uint8Array | undefined, b: Uint8Array | undefined) =>
-  a && b ? Buffer.compare(a, b) === 0 : a === b
 
 /**
  * Cuts a failed write off the end of the log. That gives back the space of a half-written record,

@@ -11,6 +11,7 @@ import {
   boundaryDeletions,
   compactStore,
   type Database,
+  isSameValue,
   type Operation,
   openSublevel,
 } from '../backends/level/database.js'
@@ -24,7 +25,7 @@ import { openLevelDb, writeDirectly } from './leveldb.js'
 import { Claim } from './lock.js'
 import { writeMarker } from './marker-file.js'
 import { FolderReader } from './reader.js'
-import { checkRoom, cutFailedWrite, flushLog, isSameValue, openKeepingLogs } from './recovery.js'
+import { checkRoom, cutFailedWrite, flushLog, openKeepingLogs } from './recovery.js'
 
 /** Throws `LOCKED`, `CORRUPT` or `NOT_A_STORE` before it has changed the database. */
 export async function openForWriting(
@@ -109,7 +110,7 @@ class FolderWriter implements LevelHandle, LevelWriter {
     throw cannotShare()
   }
 
-  /** The error that LevelDB gives may be an old one, so a write is tried again after recovery. */
+  /** LevelDB may be reporting an earlier failure, such as a compaction's. So a write gets a second try. */
   write(operations: Operation[], sync: boolean): Promise<void> {
     return this.inTurn('write to', async () => {
       if (!this.hasFailed) {
@@ -169,7 +170,7 @@ class FolderWriter implements LevelHandle, LevelWriter {
     if (this.folder.sublevel.length === 0) writeMarker(this.folder.path, { commit, pid })
   }
 
-  /** A compaction writes beside the commits, and must not come between a failure and recovery. */
+  /** Runs one write at a time. Otherwise a compaction's could come between a failure and recovery. */
   private inTurn(doing: string, work: () => Promise<void>): Promise<void> {
     const turn = this.lastTurn.then(work).catch((error) => {
       throw storageError(`${doing} the store ${this.name}`, error)

@@ -1,4 +1,4 @@
-// Whether the state, the pages and the index of the keys tell the same story. They are listed in
+// Checks that the state, the pages and the index of the keys agree. They are listed in
 // that order, and each is only summed up, so that little is kept however many keys there are.
 import { describe } from '../../errors.js'
 import type { Pace } from '../../pace.js'

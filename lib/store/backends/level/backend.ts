@@ -4,6 +4,7 @@
 // how the database is reached, and follower.ts how a reader catches up.
 import { IdSetError } from '../../../errors.js'
 import type { Eventually } from '../../../eventually.js'
+import { unlessThrown } from '../../failures.js'
 import {
   decodeManifest,
   encodeManifest,
@@ -131,7 +132,7 @@ export class LevelBackend implements Backend {
     }
   }
 
-  /** Only a ledger that is wrong offers a number that is taken; that must not cost the part. */
+  /** A damaged ledger could offer a number that is in use. Skipping it keeps that part safe. */
   newPartNumber(isTaken: (number: number) => boolean): number {
     while (isTaken(this.nextPart)) this.nextPart++
     return this.nextPart++
@@ -147,7 +148,7 @@ export class LevelBackend implements Backend {
     try {
       await this.writer.write(operations, this.sync, also)
     } catch (error) {
-      // If the write went through before it failed, rejecting would be the lie.
+      // A write can take effect and still report failure. The ledger tells whether this one did.
       const stored = await this.storedLedger().catch(() => undefined)
       if (!stored || !isSameLedger(stored, ledger)) {
         this.inDoubt = true
@@ -206,7 +207,7 @@ export class LevelBackend implements Backend {
       decodeManifest(manifest)
       throw new IdSetError('CORRUPT', "The store's ledger is missing")
     }
-    if (ledger && succeeds(() => decodeLedger(ledger))) {
+    if (ledger && unlessThrown(() => decodeLedger(ledger))) {
       throw new IdSetError('CORRUPT', "The store's manifest is missing")
     }
     this.handle.checkLastCommit?.(0)
@@ -243,7 +244,10 @@ export class LevelBackend implements Backend {
     if (this.outOfStep) throw this.outOfStep
   }
 
-  /** Callers share one look at the ledger, so that none of them can overlap the next commit. */
+  /**
+   * Finds out whether a failed write took effect after all, and throws if so. Callers share one read
+   * of the ledger: a second one could see the next commit, and take it for the failed one.
+   */
   private async settleDoubt(): Promise<void> {
     if (!this.inDoubt && !this.outOfStep) return
     this.settling ??= this.checkLedger()
@@ -272,13 +276,4 @@ function operationsOf(changes: readonly TagChange[]): Operation[] {
 
 function putManifest(manifest: Manifest): Operation {
   return { type: 'put', key: MANIFEST_KEY, value: encodeManifest(manifest) }
-}
-
-function succeeds(work: () => unknown): boolean {
-  try {
-    work()
-    return true
-  } catch {
-    return false
-  }
 }

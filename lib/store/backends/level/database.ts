@@ -1,6 +1,7 @@
 // What the Level backend needs of `abstract-level`.
 import type { AbstractBatchOperation, AbstractLevel, AbstractSnapshot } from 'abstract-level'
 import { Pace } from '../../../pace.js'
+import { sameBytes } from '../../records/fields.js'
 import { ABOVE_ALL, BELOW_ALL } from './keys.js'
 
 export type Operation = AbstractBatchOperation<never, Uint8Array, Uint8Array>
@@ -50,6 +51,10 @@ export async function openSublevel(db: Database, path: readonly string[]): Promi
   return sublevel
 }
 
+/** Whether two reads found the same bytes, or both found none. */
+export const isSameValue = (a: Uint8Array | undefined, b: Uint8Array | undefined) =>
+  a && b ? sameBytes(a, b) : a === b
+
 /** memory-level would keep, and IndexedDB would clone, the whole buffer behind a view. */
 export function unshared(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes)
@@ -58,7 +63,7 @@ export function unshared(bytes: Uint8Array): Uint8Array {
 /** Handing this many operations to LevelDB at once holds the event loop for a few milliseconds. */
 export const OPERATIONS_AT_ONCE = 2000
 
-/** One atomic batch, put together with pauses. Only LevelDB gains: others defer all work to the end. */
+/** One atomic batch, put together with pauses. Other databases than LevelDB do all the work in `write`. */
 export async function writeChained(root: Database, operations: Iterable<Operation>, sync: boolean) {
   const pace = new Pace()
   const batch = root.batch()

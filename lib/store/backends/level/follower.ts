@@ -3,12 +3,12 @@
 // commit. So open calls and snapshots keep what they need, and the rest of the cache stays.
 import { Pace } from '../../../pace.js'
 import { isDamage, storageError } from '../../failures.js'
-import { sameBytes } from '../../records/fields.js'
 import { attachDirectory, decodeHead } from '../../records/head-record.js'
 import { decodeManifest } from '../../records/manifest.js'
 import { SEAL_BYTES, sealOf } from '../../records/seal.js'
 import { compareTags } from '../../records/tag-bytes.js'
 import type { ForeignChange, PartRecord, Replica } from '../backend.js'
+import { isSameValue } from './database.js'
 import type { LevelHandle, Update } from './handle.js'
 import { EVERY_HEAD, headKey, LEDGER_KEY, MANIFEST_KEY, partKey, tagOfHead } from './keys.js'
 import { decodeLedger, isSameLedger, type Ledger } from './ledger.js'
@@ -166,9 +166,6 @@ export class Follower {
 const checksumOf = (head: Uint8Array | undefined) =>
   head && head.length >= SEAL_BYTES ? sealOf(head) : 0
 
-const differ = (a: Uint8Array | undefined, b: Uint8Array | undefined) =>
-  a && b ? !sameBytes(a, b) : a !== b
-
 async function compareSome(
   current: LevelRecords,
   next: LevelRecords,
@@ -179,7 +176,7 @@ async function compareSome(
   for (const tag of tags) {
     const key = headKey(tag)
     const [[before], [after]] = [await current.get([key]), await next.get([key])]
-    if (differ(before, after)) differences.push({ tag, before, after })
+    if (!isSameValue(before, after)) differences.push({ tag, before, after })
     if (pace.due()) await pace.pause()
   }
   return differences
@@ -196,7 +193,7 @@ async function compareAll(current: LevelRecords, next: LevelRecords, pace: Pace)
       const order = old && fresh ? compareTags(old.tag, fresh.tag) : old ? -1 : 1
       const before = order <= 0 ? old : undefined
       const after = order >= 0 ? fresh : undefined
-      if (differ(before?.record, after?.record)) {
+      if (!isSameValue(before?.record, after?.record)) {
         const tag = (before ?? after)?.tag as string
         differences.push({ tag, before: before?.record, after: after?.record })
       }
