@@ -68,6 +68,7 @@ export type {
   LoadOptions,
   LoadProgress,
   LoadResult,
+  CacheUsage,
   NumbersAndKeys,
   Pair,
   Problem,

@@ -30,6 +30,12 @@ export function slotsOf(ids: BlockSet): Slots {
   return isDense ? new SlotsByLow(ids, length) : new SlotsByRank(ids)
 }
 
+/** Slots that are the ranks of the IDs, as in a column's chunk. */
+export function slotsByRank(ids: BlockSet): Slots {
+  const slots = slotsOf(ids)
+  return slots.length === ids.size ? slots : new SlotsByRank(ids)
+}
+
 /** A mask is then the window's own bitmap, so that nothing is done for each ID. */
 class SlotsByLow implements Slots {
   constructor(

@@ -5,7 +5,6 @@ import { instantiate, type Memory } from '../kernels/instantiate.js'
 import { BINARY } from './binary.generated.js'
 
 type Address = number
-type Tally = (cells: Address, slots: Address, length: number, counts: Address) => void
 type Summarize = (codes: Address, slots: number, mask: Address, out: Address) => void
 
 /** Each function's contract stands with its source in assembly/. */
@@ -48,8 +47,14 @@ interface Kernels {
   narrowMask(mask: Address, other: Address, slots: number): void
   summarize16: Summarize
   summarize32: Summarize
-  tally8: Tally
-  tally16: Tally
+  countInto(counts: Address, firstOrdinal: number, ordinals: number): void
+  countCells(cells: Address, mask: Address, invert: number): void
+  countLists(ends: Address, ordinals: Address, mask: Address, invert: number): void
+  countPairs(slots: Address, ordinals: Address, mask: Address, invert: number): void
+  countMask(mask: Address, slots: number): number
+  addCounts(from: Address, length: number, to: Address): void
+  nthLargest(from: Address, length: number, wanted: number, best: Address): number
+  keepCounts(from: Address, length: number, bar: number, first: number, out: Address): number
 }
 
 /** A segment holds at most this many numbers, which is one full window. */
@@ -58,8 +63,10 @@ export const MOST_NUMBERS = 65536
 /** A list of doubles, with room for the kernels to run over its end. */
 const LIST_BYTES = 8 * MOST_NUMBERS + 256
 const MASK_BYTES = MOST_NUMBERS / 8
+/** counter.ts divides this up. The system backs only the pages that get used. */
+export const COUNTER_BYTES = 28 * 2 ** 20
 /** With room for the kernels' own data and their stack, which come first. */
-const MEMORY_BYTES = 2 * LIST_BYTES + 2 * MASK_BYTES + 65536
+const MEMORY_BYTES = 2 * LIST_BYTES + 2 * MASK_BYTES + COUNTER_BYTES + 65536
 
 class Workbench {
   readonly kernels: Kernels
@@ -75,6 +82,7 @@ class Workbench {
   readonly selectedBytes: Uint8Array
   /** For a kernel that has several results. */
   readonly summary: Float64Array
+  readonly counter: Int32Array
 
   constructor() {
     this.kernels = instantiate<Kernels>(BINARY, MEMORY_BYTES)
@@ -92,6 +100,7 @@ class Workbench {
     this.selected = new Int32Array(buffer, masks + MASK_BYTES, MASK_BYTES / 4)
     this.selectedBytes = new Uint8Array(buffer, masks + MASK_BYTES, MASK_BYTES)
     this.summary = new Float64Array(buffer, masks + 2 * MASK_BYTES, 4)
+    this.counter = new Int32Array(buffer, masks + 2 * MASK_BYTES + 64, COUNTER_BYTES / 4)
   }
 }
 

@@ -11,24 +11,24 @@ import { openCursor, type QueryCursor, type QueryCursorOptions } from '../query/
 import { checkPrefix, checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
 import type { BigIdSet, IdSet } from '../set/id-set.js'
+import { StoreCatalog } from './columns/catalog.js'
+import { countTags, holdersOf } from './columns/columns.js'
 import { closedError } from './failures.js'
 import type { StoredItem } from './fields/types.js'
-import type { Point } from './indexes/head-change.js'
-import { gatherStats } from './indexes/totals.js'
 import { isKey, listKeyedIds, NO_ID, packKeys, pointOfKeyed, toCallers } from './keys/ids.js'
 import { findIds, findKeys } from './keys/look-up.js'
-import { StoreCatalog } from './reading/catalog.js'
 import { listTags } from './reading/listing.js'
-import { tagsHolding } from './reading/membership.js'
 import { numberOf } from './reading/number-field.js'
 import { read, stream, type Work } from './reading/read.js'
 import type { PointInTime } from './reading/timeline.js'
+import { totalsOf } from './reading/totals.js'
 import { View } from './reading/view.js'
 import { KeyList } from './records/key-list.js'
+import { STORE_VERSION } from './records/manifest.js'
 import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
-import { compareTags, NUMBERS_PREFIX } from './records/tag-bytes.js'
-import { countTags } from './search/facets.js'
+import { type Point, setOfPoints } from './records/point.js'
+import { BLANK, compareTags, NUMBERS_PREFIX } from './records/tag-bytes.js'
 import { type CheckedRequest, checkRequest } from './search/request.js'
 import { search } from './search/search.js'
 import type { SearchRequest, SearchResult } from './search/types.js'
@@ -43,6 +43,12 @@ type KeysOfPage<Key> = [Key] extends [never] ? unknown : { keys: (string | undef
 
 /** A request that names its `fields` always gives the items of its page. */
 type ItemsOfPage<Shown> = string extends Shown ? unknown : { items: (StoredItem | undefined)[] }
+
+/** The names under the prefix that hold the ID, in order. */
+const tagsHolding = (view: View, point: Point, prefix: string, pace: Pace) =>
+  whenReady(run(holdersOf(view, setOfPoints(point), prefix, pace)), ([tags]) =>
+    tags.sort(compareTags),
+  )
 
 /**
  * What stores and snapshots share: the calls that read. Each call sees one state of all tags and
@@ -128,7 +134,7 @@ export abstract class Reader<
       const [prefix, after] = [given.prefix, given.after].map((text = '') => checkPrefix(text))
       let left = engine.checkLimit(given.limit)
       if (left === 0) return
-      for await (const heads of listTags(view, prefix, given.signal)) {
+      for await (const heads of listTags(view, prefix, given.signal, after)) {
         for (const { tag, size } of heads) {
           if (after !== '' && compareTags(tag, after) <= 0) continue
           yield { tag, size }
@@ -175,6 +181,7 @@ export abstract class Reader<
       if (!point) return {}
       const numbers: [string, number][] = []
       for (const head of await view.heads(await tagsHolding(view, point, NUMBERS_PREFIX, pace))) {
+        if (head.tag === BLANK) continue
         numbers.push([head.tag.slice(1), await numberOf(view, head, ...point)])
         if (pace.due()) await pace.pause()
       }
@@ -235,7 +242,12 @@ export abstract class Reader<
    * ```
    */
   stats(): Promise<StoreStats> {
-    return this.read(gatherStats)
+    return this.read(async (view) => {
+      const { tags, others } = await totalsOf(view)
+      const { version: formatVersion, profile } = this.state.manifest
+      const stats = { formatVersion, profile, ...tags }
+      return formatVersion === STORE_VERSION ? stats : { ...stats, ...others }
+    })
   }
 
   /**
@@ -286,7 +298,8 @@ export abstract class Reader<
       const limit = engine.checkLimit(given.limit)
       const pace = new Pace(given.signal)
       const ids = await engine.evaluate(new StoreCatalog(view), expression, pace)
-      return run(countTags(view, ids, prefix, limit, pace))
+      const lines = await run(countTags(view, ids, prefix, limit, pace))
+      return lines.map(({ tag, count }) => ({ tag, count }))
     })
   }
 

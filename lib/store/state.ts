@@ -1,6 +1,5 @@
 import type { Profile } from '../codecs/profile.js'
 import type { Backend } from './backends/backend.js'
-import { Indexes } from './indexes/registry.js'
 import { Cache } from './reading/cache.js'
 import { Timeline } from './reading/timeline.js'
 import type { Watcher } from './reading/watchers.js'
@@ -9,9 +8,12 @@ import type { Manifest } from './records/manifest.js'
 /** What an open store shares with its writer, its snapshots and its cursors. */
 export class StoreState {
   readonly cache: Cache
-  readonly indexes: Indexes
   readonly timeline: Timeline
   readonly watchers = new Set<Watcher>()
+  /** What calls are working out from the tags right now, by its key in the cache. */
+  readonly deriving = new Map<string, Promise<unknown>>()
+  /** The stored columns were complete when the writer last looked, or it is about to make them. */
+  hasColumns = false
   /** From `close()` on, no new call is accepted. */
   closing = false
   /** The accepted calls have finished, and the backend is gone. */
@@ -28,7 +30,6 @@ export class StoreState {
     readonly takesKeys = false,
   ) {
     this.cache = new Cache(cacheBytes)
-    this.indexes = new Indexes(this.cache)
     this.timeline = new Timeline(backend)
   }
 
@@ -43,11 +44,10 @@ export class StoreState {
     this.chosenProfile = undefined
   }
 
-  /** Empties the cache, indexes and all. */
+  /** Empties the cache, since what it has may no longer be true. */
   forgetAll(): void {
     for (const watcher of this.watchers) watcher.lost()
     this.timeline.invalidate()
-    this.indexes.abandonBuilds()
     this.cache.clear()
   }
 

@@ -18,6 +18,7 @@ import type {
   ItemOperation,
   LoadOptions,
   LoadResult,
+  CacheUsage,
   Pair,
   PutAllOptions,
   PutAllResult,
@@ -28,6 +29,7 @@ import type {
 import type { CallOptions } from './writing/call.js'
 import { StepList, spansTags } from './writing/calls.js'
 import { replicaOf } from './writing/commit.js'
+import { wantColumns } from './writing/upgrade.js'
 import { Writer } from './writing/writer.js'
 
 const WRITE_OPTIONS = ['signal', 'also'] as const
@@ -430,6 +432,9 @@ export class Store<
    * Folds pending changes, encodes every tag and number field afresh, and gives unused space back.
    * A `profile` is recorded for later openings. Other calls go on meanwhile, and no answer changes.
    *
+   * With `columns`, it first stores the columns that item calls would, or makes damaged ones again.
+   * That takes the store to format version 3, and is refused on a Redis cluster.
+   *
    * @example
    * ```js
    * await store.add('red', [3])
@@ -438,11 +443,16 @@ export class Store<
    * pendingChanges // → 0
    * ```
    */
-  compact(options?: { profile?: Profile } & Abortable): Promise<void> {
+  compact(options?: { profile?: Profile; columns?: boolean } & Abortable): Promise<void> {
     return this.longWrite(async () => {
-      const { profile, signal } = checkOptions(options, 'profile', 'signal')
+      const { profile, signal, ...given } = checkOptions(options, 'profile', 'columns', 'signal')
+      const columns = checkFlag('columns', given.columns)
       const chosen = profile === undefined ? undefined : checkProfile(profile)
-      await (await import('./maintenance/compact.js')).compact(this.writer, chosen, signal)
+      await (await import('./maintenance/compact.js')).compact(this.writer, {
+        profile: chosen,
+        columns,
+        signal,
+      })
     })
   }
 
@@ -493,6 +503,20 @@ export class Store<
       const { signal } = checkOptions(options, 'signal')
       return (await import('./maintenance/check.js')).check(view, this.writer, this.domain, signal)
     })
+  }
+
+  /**
+   * How full the cache is, and how well it has served since the store was opened. Misses that keep
+   * rising while `usedBytes` is near `cacheBytes` mean that a larger cache would help.
+   *
+   * @example
+   * ```js
+   * store.memoryUsage().cacheBytes // → 67108864
+   * ```
+   */
+  memoryUsage(): CacheUsage {
+    const { capacity, usedBytes, hits, misses } = this.state.cache
+    return { cacheBytes: capacity, usedBytes, hits, misses }
   }
 
   /** Waits for the calls accepted so far. A database that you passed in stays open. */
@@ -552,9 +576,12 @@ export class Store<
     try {
       this.checkWritable()
       const checked = this.checkWriteOptions(options, extraOption)
-      const { steps } = prepare(new StepList(this.domain, this.state.takesKeys, checked?.signal))
+      const { steps, writesItems } = prepare(
+        new StepList(this.domain, this.state.takesKeys, checked?.signal),
+      )
       const { backend } = this.state
       if (backend.checkMultiTagWrite && spansTags(steps)) backend.checkMultiTagWrite()
+      if (writesItems) wantColumns(this.writer)
       return this.writer.write(steps, checked)
     } catch (error) {
       return Promise.reject(error)

@@ -156,7 +156,7 @@ export interface Facet {
 
 /** What a store holds, in all. */
 export interface StoreStats {
-  /** 1 until the store first holds a number or a key, and from then on 2. */
+  /** 1 while it holds only what tag calls wrote; 2 with numbers or keys; 3 with stored columns. */
   formatVersion: number
   /** How it encodes what it writes, unless an opening says otherwise. */
   profile: Profile
@@ -176,6 +176,17 @@ export interface StoreStats {
   numbers?: number
   /** From version 2 on: the IDs that have a key. */
   keys?: number
+}
+
+/** The state of a store's cache. */
+export interface CacheUsage {
+  /** The most that it may hold, as given on opening. */
+  cacheBytes: number
+  /** An upper estimate of what it holds now. */
+  usedBytes: number
+  /** How many look-ups it has answered, and how many had to go to storage. */
+  hits: number
+  misses: number
 }
 
 /** Damage that `check` found, or that `salvage` could not mend. */

@@ -1,7 +1,7 @@
 export * from './best'
+export * from './count'
 export { narrowMask, selectCodes, summarize16, summarize32 } from './masks'
 export { pack, scale } from './packing'
-export * from './tally'
 export * from './unpacking'
 
 /** The first address that the kernels' own data leaves free. */

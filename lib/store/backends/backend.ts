@@ -28,8 +28,8 @@ export interface Backend {
    */
   readHeads(tags: readonly string[], known?: readonly (HeadStamp | undefined)[]): Eventually<Found>
   readParts(tag: string, numbers: readonly number[]): Eventually<Found>
-  /** In pages, in the order of the tags' UTF-8 bytes. */
-  listHeads(prefix: string): AsyncIterable<readonly HeadRecord[]>
+  /** In pages, in the order of the tags' UTF-8 bytes. `from` starts with the prefix, and is included. */
+  listHeads(prefix: string, from?: string): AsyncIterable<readonly HeadRecord[]>
   /** In pages, in any order. */
   listParts(): AsyncIterable<readonly PartKey[]>
   /** Tags that `readHeads` finds and `listHeads` leaves out, if the two can come to differ. */

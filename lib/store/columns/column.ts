@@ -3,6 +3,7 @@
 // tag is known by a number, its ordinal, and the column's dictionary turns ordinals into tags.
 //
 // A column is read through one view, and is good for as long as that view is.
+import type { Counts } from '../../numbers/counter.js'
 import type { Pace } from '../../pace.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
@@ -14,11 +15,7 @@ export interface Line {
   readonly count: number
 }
 
-/** Ordinals in ascending order, each with a count above zero. */
-export interface Counts {
-  readonly ordinals: Int32Array
-  readonly counts: Int32Array
-}
+export type { Counts }
 
 /** One entry for each tag of each of some IDs, by ascending ID. An ID is given by its rank among them. */
 export interface Cells {

@@ -3,7 +3,7 @@
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { KeyList } from '../records/key-list.js'
-import { isKeyRecord, isNumberField, isReserved, isTag } from '../records/tag-bytes.js'
+import { isKeyRecord, isNumberField, isRedundant, isReserved, isTag } from '../records/tag-bytes.js'
 import type { NumbersAndKeys } from '../types.js'
 
 /** The keys of the IDs from `first` on. */
@@ -25,7 +25,7 @@ export type Content =
 /** False for a reserved name that is neither a valid field's nor among those of the keys. */
 export function isKnownName(name: string): boolean {
   if (isNumberField(name)) return isTag(name.slice(1)) && !name.includes(':')
-  return !isReserved(name) || isKeyRecord(name)
+  return !isReserved(name) || isKeyRecord(name) || isRedundant(name)
 }
 
 /** Leaves out what is 0, so that the reports of a store of tags speak only of tags. */

@@ -18,7 +18,7 @@ import type { Head } from '../records/head.js'
 import { STORE_VERSION } from '../records/manifest.js'
 import { decodeMetadata } from '../records/metadata.js'
 import { PartKind } from '../records/part.js'
-import { isKeyRecord, isNumberField, KEY_STATE } from '../records/tag-bytes.js'
+import { isKeyRecord, isNumberField, isRedundant, KEY_STATE } from '../records/tag-bytes.js'
 import { type Content, isKnownName } from './content.js'
 import { EVERY_WINDOW, type Fault } from './faults.js'
 import { KeyAudit } from './key-audit.js'
@@ -52,6 +52,7 @@ export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable
         found.ids += head.size
         found.checksums = (found.checksums + (head.stamp?.checksum ?? 0)) >>> 0
         yield { type: 'head', head }
+        if (isRedundant(head.tag)) continue
         if (!isKeyRecord(head.tag)) yield* surveyTag(view, head, pace)
         else {
           const content = await attempt(() => audit.read(head))

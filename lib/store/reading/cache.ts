@@ -1,21 +1,28 @@
-// The one budget for all that a store keeps between calls: heads, segments and indexes. Whatever
-// goes in states what it keeps alive, and states it again when that changes.
+// The one budget for all that a store keeps between calls. Whatever goes in states what it keeps
+// alive, and states it again when that changes.
+//
+// A new entry is first on probation. It joins the main entries if there is room, if it is used again
+// meanwhile or, now and then, by chance. So a scan larger than the cache flushes nothing, and a scan
+// that is repeated finds a share of its entries in place, where plain LRU would find none.
 
 /** Something that the cache can hold. */
 export interface Cacheable {
   /** An upper estimate of the memory that it keeps alive. */
   retainedBytes(): number
-  /** Set on what takes a walk over many records to make again, and called when that is evicted. */
-  evicted?(): void
 }
 
-/** A head is kept under its tag, a segment under its number, and an index under itself. */
-type Key = string | number | Cacheable
+/** A head is kept under its name, a part under its number, and the rest under a `derivedKey`. */
+type Key = string | number
+
+/** The key of something that is worked out in memory. No head's name starts with a high surrogate. */
+export const derivedKey = (name: string) => `\ud800 ${name}`
 
 /** An entry, and its share of the map's table, which may be only a quarter full. */
 const ENTRY_BYTES = 176
+const PROBATION_SHARE = 1 / 16
+/** One in this many entries that were used only once joins the main ones, so that stale ones leave. */
+const ADMISSION_ODDS = 16
 
-/** Entries form a ring, which the clock's hand goes round. */
 class Entry {
   bytes = 0
   used = false
@@ -25,54 +32,85 @@ class Entry {
   constructor(
     readonly key: Key,
     public value: Cacheable,
+    public queue: Queue,
   ) {}
 }
 
-/**
- * Evicts by the clock algorithm, so that a hit only sets a flag. Indexes are passed over while they
- * take no more than half of the budget: otherwise one long scan would throw them all out.
- */
-export class Cache {
-  private readonly entries = new Map<Key, Entry>()
-  private hand: Entry | undefined = undefined
-  private bytes = 0
-  private indexBytes = 0
-  /** The most that one index may take, and what all of them may keep through a scan. */
-  readonly indexCapacity: number
+/** A ring of entries, in the order in which they joined. */
+class Queue {
+  oldest: Entry | undefined = undefined
+  bytes = 0
 
-  constructor(readonly capacity: number) {
-    this.indexCapacity = capacity / 2
+  push(entry: Entry): void {
+    this.oldest ??= entry
+    entry.queue = this
+    entry.next = this.oldest
+    entry.previous = this.oldest === entry ? entry : this.oldest.previous
+    entry.previous.next = entry
+    entry.next.previous = entry
+    this.bytes += entry.bytes
+  }
+
+  remove(entry: Entry): void {
+    entry.previous.next = entry.next
+    entry.next.previous = entry.previous
+    if (this.oldest === entry) this.oldest = entry.next === entry ? undefined : entry.next
+    this.bytes -= entry.bytes
+  }
+}
+
+export class Cache {
+  /** Look-ups that found something, and those that did not. */
+  hits = 0
+  misses = 0
+  private readonly entries = new Map<Key, Entry>()
+  private readonly probation = new Queue()
+  private readonly main = new Queue()
+  private turnedAway = 0
+
+  constructor(readonly capacity: number) {}
+
+  get usedBytes(): number {
+    return this.probation.bytes + this.main.bytes
   }
 
   /** How much can be added before anything is evicted. */
   get room(): number {
-    return this.capacity - this.bytes
-  }
-
-  /** How much the indexes can grow before they begin to evict each other. */
-  get indexRoom(): number {
-    return this.indexCapacity - this.indexBytes
+    return this.capacity - this.usedBytes
   }
 
   /** The kind of key decides the type of the value. */
   get<Value extends Cacheable>(key: Key): Value | undefined {
     const entry = this.capacity === 0 ? undefined : this.entries.get(key)
-    if (!entry) return undefined
+    if (!entry) {
+      this.misses++
+      return undefined
+    }
+    this.hits++
     entry.used = true
     return entry.value as Value
   }
 
-  /** Keeps the value, in place of any other under the key, unless it is too large. */
-  set(key: Key, value: Cacheable): void {
+  /** As `get`, for upkeep: it counts neither as a use nor as a miss. */
+  peek<Value extends Cacheable>(key: Key): Value | undefined {
+    return this.entries.get(key)?.value as Value | undefined
+  }
+
+  /**
+   * Keeps the value, in place of any other under the key, unless it is too large. One that `isCostly`
+   * to make again is spared probation.
+   */
+  set(key: Key, value: Cacheable, isCostly = false): void {
     if (this.capacity === 0) return
     let entry = this.entries.get(key)
     if (entry) {
       entry.value = value
       entry.used = true
     } else {
-      entry = new Entry(key, value)
+      entry = new Entry(key, value, isCostly ? this.main : this.probation)
+      entry.used = isCostly
+      entry.queue.push(entry)
       this.entries.set(key, entry)
-      this.link(entry)
     }
     this.charge(entry)
   }
@@ -85,45 +123,41 @@ export class Cache {
 
   delete(key: Key): void {
     const entry = this.entries.get(key)
-    if (entry) this.remove(entry)
+    if (entry) this.evict(entry)
   }
 
   clear(): void {
-    while (this.hand) this.remove(this.hand)
-  }
-
-  /** A new entry goes just behind the hand, and so is the last that the hand comes to. */
-  private link(entry: Entry): void {
-    this.hand ??= entry
-    entry.next = this.hand
-    entry.previous = this.hand.previous
-    entry.previous.next = entry
-    entry.next.previous = entry
-  }
-
-  private weigh(entry: Entry, bytes: number): void {
-    this.bytes += bytes - entry.bytes
-    if (entry.value.evicted) this.indexBytes += bytes - entry.bytes
-    entry.bytes = bytes
+    for (const entry of this.entries.values()) this.evict(entry)
   }
 
   private charge(entry: Entry): void {
-    this.weigh(entry, entry.value.retainedBytes() + ENTRY_BYTES)
-    if (entry.bytes > (entry.value.evicted ? this.indexCapacity : this.capacity)) this.remove(entry)
-    while (this.bytes > this.capacity) {
-      const met = this.hand as Entry
-      this.hand = met.next
-      if (met.used) met.used = false
-      else if (!met.value.evicted || this.indexRoom < 0) this.remove(met)
+    const { probation, main, capacity } = this
+    const bytes = entry.value.retainedBytes() + ENTRY_BYTES
+    entry.queue.bytes += bytes - entry.bytes
+    entry.bytes = bytes
+    if (bytes > capacity) this.evict(entry)
+    const share = PROBATION_SHARE * capacity
+    while (this.usedBytes > capacity) {
+      // The newest entry stays, however large, so that its caller can use it a second time.
+      const isOver = probation.bytes > share && probation.oldest !== entry
+      const oldest = (isOver || !main.oldest ? probation.oldest : main.oldest) as Entry
+      const hasRoom = main.bytes + oldest.bytes <= capacity - share
+      const isAdmitted = oldest.queue === probation && isOver && (hasRoom || this.isLucky())
+      if (oldest.used || isAdmitted) {
+        oldest.used = false
+        oldest.queue.remove(oldest)
+        main.push(oldest)
+      } else this.evict(oldest)
     }
   }
 
-  private remove(entry: Entry): void {
-    this.weigh(entry, 0)
+  private isLucky(): boolean {
+    this.turnedAway = (this.turnedAway + 1) % ADMISSION_ODDS
+    return this.turnedAway === 0
+  }
+
+  private evict(entry: Entry): void {
+    entry.queue.remove(entry)
     this.entries.delete(entry.key)
-    entry.previous.next = entry.next
-    entry.next.previous = entry.previous
-    if (this.hand === entry) this.hand = entry.next === entry ? undefined : entry.next
-    entry.value.evicted?.()
   }
 }

@@ -13,19 +13,22 @@ export type Listed = HeadRecord | Head
 
 /**
  * The heads that exist for the view, in pages, in the order of their names' bytes. With
- * the empty prefix, those under reserved names follow the tags.
+ * the empty prefix, those under reserved names follow the tags. With `from`, it starts at that name.
  */
 export async function* listEntries(
   view: View,
   prefix: string,
   signal?: AbortSignal,
+  from?: string,
 ): AsyncIterable<Listed[]> {
   const pace = new Pace(signal)
   signal?.throwIfAborted()
   await view.settle()
   view.checkOpen()
-  const earlier = new EarlierHeads(view.pointInTime, prefix)
-  for await (const page of view.listRecords(prefix)) {
+  const start = from !== undefined && compareTags(from, prefix) > 0 ? from : undefined
+  if (start !== undefined && !start.startsWith(prefix)) return
+  const earlier = new EarlierHeads(view.pointInTime, prefix, start)
+  for await (const page of view.listRecords(prefix, start)) {
     if (page.length === 0) continue
     for (const { record } of page) view.tally(record)
     while (earlier.catchUp()) if (pace.due()) await pace.pause()
@@ -54,8 +57,9 @@ export async function* listTags(
   view: View,
   prefix: string,
   signal?: AbortSignal,
+  from?: string,
 ): AsyncIterable<Head[]> {
-  for await (const page of listEntries(view, prefix, signal)) {
+  for await (const page of listEntries(view, prefix, signal, from)) {
     const wanted = page.filter(({ tag }) => hasPrefix(tag, prefix))
     yield wanted.map(headOf).filter((head) => head.size > 0)
     if (wanted.length < page.length) return
@@ -92,6 +96,7 @@ class EarlierHeads {
   constructor(
     private readonly pointInTime: PointInTime,
     private readonly prefix: string,
+    private readonly from = '',
   ) {
     if (pointInTime.underway) this.addRun([...pointInTime.underway.heads.keys()])
   }
@@ -131,9 +136,11 @@ class EarlierHeads {
   }
 
   private addRun(tags: string[]): void {
-    const { prefix, passed, runs } = this
+    const { prefix, from, passed, runs } = this
     let run = tags.filter(
-      (tag) => tag.startsWith(prefix) && (passed === undefined || compareTags(tag, passed) > 0),
+      (tag) =>
+        tag.startsWith(prefix) &&
+        (passed === undefined ? compareTags(tag, from) >= 0 : compareTags(tag, passed) > 0),
     )
     // Short runs join, so that a commit between every two pages does not leave a run for each.
     if (runs.length > 0 && runs[runs.length - 1].length + run.length <= CATCH_UP_HEADS / 4) {

@@ -5,12 +5,11 @@
 // takes one round trip too, and keeps all that the call reads to one state. If the cache cannot do
 // that, a call that promises one state goes to verified-read.ts, and any other reads each head anew.
 import type { Eventually } from '../../eventually.js'
-import { Pace } from '../../pace.js'
 import type { HeadRecord } from '../backends/backend.js'
 import type { SharedServer } from '../backends/consistency.js'
 import { Overtaken } from '../failures.js'
-import { tagIndexOf } from '../indexes/building.js'
 import type { Head } from '../records/head.js'
+import { COLUMNS_VERSION } from '../records/manifest.js'
 import type { StoreState } from '../state.js'
 import { FollowingView, GuessingView } from './shared.js'
 import { PointInTime } from './timeline.js'
@@ -27,9 +26,6 @@ export type Reach = 'narrow' | 'wide' | 'wholeState'
 
 /** The first attempt may only warm the cache. */
 const FOLLOWING_ATTEMPTS = 4
-
-/** The key of the index of all IDs. */
-const ALL_IDS_KEY = 'a'
 
 /** In place of a result, when the view could not keep to one state. */
 const TORN = Symbol('torn')
@@ -66,13 +62,13 @@ class FirstView extends GuessingView {
     return heads
   }
 
-  override listRecords(prefix: string): AsyncIterable<readonly HeadRecord[]> {
+  override listRecords(prefix: string, from?: string): AsyncIterable<readonly HeadRecord[]> {
     if (this.givesWay()) throw WANTS_FOLLOWING
-    return super.listRecords(prefix)
+    return super.listRecords(prefix, from)
   }
 
   private givesWay(): boolean {
-    return canFollow(this.state, this.server)
+    return canFollow(this.state, this.server) || hasColumns(this.state)
   }
 }
 
@@ -135,7 +131,7 @@ async function readFollowing<T>(
     if (outcome.status === 'rejected') throw outcome.reason
     if (outcome.value !== TORN) return outcome.value
   }
-  if (isStrict) return readVerified(state, server, work)
+  if (isStrict || hasColumns(state)) return readVerified(state, server, work)
   const view = new View(state, new PointInTime())
   try {
     return await work(view)
@@ -147,9 +143,6 @@ async function readFollowing<T>(
 async function follow<T>(state: StoreState, work: Work<T>): Promise<T | typeof TORN> {
   const view = new FollowingView(state)
   try {
-    // A tag that another process makes can be patched into the index of all IDs only if it is
-    // known to be new, and it takes the names of all tags to know that.
-    if (state.indexes.get(ALL_IDS_KEY)) await tagIndexOf(view, '', new Pace())
     const result = await work(view)
     return view.isTorn ? TORN : result
   } catch (error) {
@@ -162,5 +155,8 @@ async function follow<T>(state: StoreState, work: Work<T>): Promise<T | typeof T
 
 const canFollow = ({ cache }: StoreState, server: SharedServer) =>
   cache.capacity > 0 && server.mayFollow()
+
+/** The records of stored columns make no sense unless they are all of one state. */
+const hasColumns = ({ manifest }: StoreState) => manifest.version >= COLUMNS_VERSION
 
 const ignore = () => {}

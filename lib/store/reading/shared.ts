@@ -3,8 +3,8 @@
 //
 // - A *guessing* view works from cached heads, which the server confirms in the meantime or, for a
 //   write, as part of the commit.
-// - A *following* view is made once the cache and the indexes have caught up with the server's
-//   change feed, and then trusts them as if nobody else wrote.
+// - A *following* view is made once the cache has caught up with the server's
+//   change feed, and then trusts it as if nobody else wrote.
 //
 // The plain `View`, which reads every head anew before it is used, is what both fall back on.
 import { type Eventually, whenReady } from '../../eventually.js'
@@ -16,9 +16,6 @@ import type { StoreState } from '../state.js'
 import { PointInTime } from './timeline.js'
 import { View } from './view.js'
 import type { Watcher } from './watchers.js'
-
-const KEPT_LISTING_BYTES = 32 * 1024 * 1024
-const RECORD_OVERHEAD = 300
 
 type Listing = AsyncIterable<readonly HeadRecord[]>
 
@@ -53,7 +50,7 @@ export class GuessingView extends View {
 export class FollowingView extends View implements Watcher {
   /** A head changed whose earlier state is not known, so the view may have mixed two states. */
   isTorn = false
-  /** Such heads among the records of keys. No index holds those, so they matter only once read. */
+  /** Such heads among the records of keys. Nothing is derived from those, so they matter only once read. */
   private missedKeyRecords: Set<string> | undefined = undefined
 
   constructor(state: StoreState) {
@@ -71,14 +68,14 @@ export class FollowingView extends View implements Watcher {
     })
   }
 
-  /** Keeps the heads while there is room: a change patches an index only if its old head is known. */
-  override async *listRecords(prefix: string): Listing {
+  /** Keeps the heads while there is room: the journal can note a change only if its old head is known. */
+  override async *listRecords(prefix: string, from?: string): Listing {
     const { cache } = this
-    for await (const page of super.listRecords(prefix)) {
+    for await (const page of super.listRecords(prefix, from)) {
       if (this.missedKeyRecords && page.some(({ tag }) => isKeyRecord(tag))) this.isTorn = true
       for (const { tag, record } of page) {
         if (cache.room < cache.capacity / 2 || this.isTorn) break
-        if (cache.get(tag) || this.pointInTime.heads?.has(tag)) continue
+        if (cache.peek(tag) || this.pointInTime.heads?.has(tag)) continue
         try {
           const head = decodeHead(tag, record)
           if (head.isComplete) cache.set(tag, head)
@@ -104,27 +101,5 @@ export class FollowingView extends View implements Watcher {
   stop(): void {
     this.state.watchers.delete(this)
     this.state.timeline.release(this.pointInTime)
-  }
-}
-
-/** For writing items where there is no feed. Each item asks for a listing; one reading serves all. */
-export class ListingOnceView extends View {
-  private readonly listings = new Map<string, (readonly HeadRecord[])[]>()
-  private room = KEPT_LISTING_BYTES
-
-  override async *listRecords(prefix: string): Listing {
-    const kept = this.listings.get(prefix)
-    if (kept) return yield* kept
-    // A listing may be left unfinished once it has given a page, so it is read ahead.
-    const rest = super.listRecords(prefix)[Symbol.asyncIterator]()
-    const pages: (readonly HeadRecord[])[] = []
-    let next = await rest.next()
-    for (; !next.done && this.room > 0; next = await rest.next()) {
-      pages.push(next.value)
-      for (const { record } of next.value) this.room -= record.length + RECORD_OVERHEAD
-    }
-    if (next.done) this.listings.set(prefix, pages)
-    yield* pages
-    for (; !next.done; next = await rest.next()) yield next.value
   }
 }

@@ -1,7 +1,10 @@
 import type { Eventually } from '../../eventually.js'
 import { whenReady } from '../../eventually.js'
+import type { Pace } from '../../pace.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { Source } from '../../query/source.js'
-import type { BlockSet } from '../../set/block-set.js'
+import { BlockSet } from '../../set/block-set.js'
+import { overlapsWindows } from '../../set/window-bitmap.js'
 import { isDamage } from '../failures.js'
 import type { Directory } from '../records/directory.js'
 import type { Head, Inline } from '../records/head.js'
@@ -62,6 +65,38 @@ export class TagSource implements Source {
   }
 }
 
+const SEGMENTS_AT_ONCE = 16
+/** Work on a tag with no more IDs takes about as long as a look at the clock. */
+const SMALL_IDS = 256
+
+/**
+ * Gives `use` the IDs of those segments of a head that may hold some of the IDs, or something in a
+ * range of windows. Undefined stands for all IDs.
+ */
+export function* visitSegments(
+  view: View,
+  head: Head,
+  within: BlockSet | { readonly firstWindow: number; readonly lastWindow: number } | undefined,
+  pace: Pace,
+  use: (ids: BlockSet) => void,
+): Coroutine<void> {
+  if (head.size === 0) return
+  const overlaps = (first: number, last: number) =>
+    !within ||
+    (within instanceof BlockSet
+      ? overlapsWindows(within, first, last)
+      : first <= within.lastWindow && last >= within.firstWindow)
+  const source = new TagSource(view, head)
+  for (let next = 0; next < source.segmentCount; ) {
+    const wanted: number[] = []
+    for (; next < source.segmentCount && wanted.length < SEGMENTS_AT_ONCE; next++) {
+      if (overlaps(source.firstWindow(next), source.lastWindow(next))) wanted.push(next)
+    }
+    for (const ids of yield* wait(source.fetch(wanted))) use(ids)
+    if (head.size > SMALL_IDS && pace.due()) yield pace.pause()
+  }
+}
+
 /**
  * Applies a new head's pending changes to what the cache has of the tag. A commit does that for the
  * tags that are being read, so that the next request finds them ready.
@@ -72,7 +107,7 @@ export function patchAhead(cache: Cache, head: Head): void {
     if (!directory) patchedContents(cache, head)
     for (let i = 0; directory && i < pending.length; ) {
       const index = directory.ownerOf(pending.window(i))
-      const segment = cache.get<Segment>(directory.number(index))
+      const segment = cache.peek<Segment>(directory.number(index))
       if (segment?.checksum === directory.checksum(index))
         patchedSegment(cache, head, segment, index)
       i = head.pendingIn(index)[1]

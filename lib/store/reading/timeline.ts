@@ -1,4 +1,3 @@
-import type { BlockSet } from '../../set/block-set.js'
 import type { Backend, PartRecord, Totals } from '../backends/backend.js'
 import { type Head, readable } from '../records/head.js'
 
@@ -33,8 +32,6 @@ export class PointInTime {
   private firstLaterPart = Infinity
   /** How many commits the store had applied at the instant. */
   version = 0
-  /** Every ID at the instant, once a call has needed that. */
-  allIds: BlockSet | undefined = undefined
   holders = 0
   ended = false
   /** Why the instant cannot be read any more, if its storage is gone. */
@@ -88,7 +85,7 @@ export class PointInTime {
 export class Timeline {
   /** Changes whenever a commit starts or ends. */
   epoch = 0
-  /** How many commits have been applied to the cache and the indexes. */
+  /** How many commits have been applied to the cache. */
   version = 0
   underway: Undo | undefined = undefined
   private settled: Promise<Totals | undefined> | undefined = undefined

@@ -25,6 +25,7 @@ const PAGE_HEADS = 256
 /** What a listing gave, in a few numbers however long it was. */
 interface Listed {
   readonly prefix: string
+  readonly from: string | undefined
   /** The last tag, if the caller stopped there; undefined if the listing reached its end. */
   upTo: string | undefined
   digest: number
@@ -47,12 +48,14 @@ class RecordingView extends View {
     return super.heads(tags, keep && !this.instant)
   }
 
-  override async *listRecords(prefix: string): AsyncIterable<readonly HeadRecord[]> {
-    const kept = this.instant?.listed.get(prefix)
+  override async *listRecords(prefix: string, from?: string): AsyncIterable<readonly HeadRecord[]> {
+    const kept = this.instant?.listed
+      .get(prefix)
+      ?.filter(({ tag }) => compareTags(tag, from ?? '') >= 0)
     this.hasAskedServer ||= !kept
-    const listed: Listed = { prefix, upTo: '', digest: 0 }
+    const listed: Listed = { prefix, from, upTo: '', digest: 0 }
     this.listings.push(listed)
-    for await (const page of kept ? pagesOf(kept) : super.listRecords(prefix)) {
+    for await (const page of kept ? pagesOf(kept) : super.listRecords(prefix, from)) {
       for (const head of page) listed.digest = digestWith(listed.digest, head)
       listed.upTo = page.at(-1)?.tag ?? listed.upTo
       yield page
@@ -76,9 +79,9 @@ class RecordingView extends View {
       const records = await this.readRecords(heads.map(({ tag }) => tag))
       if (!heads.every((head, i) => isVersionOf(head, records[i]))) return false
     }
-    for (const { prefix, upTo, digest } of other.listings) {
+    for (const { prefix, from, upTo, digest } of other.listings) {
       let again = 0
-      for await (const page of this.listRecords(prefix)) {
+      for await (const page of this.listRecords(prefix, from)) {
         const seen = page.filter(({ tag }) => upTo === undefined || compareTags(tag, upTo) <= 0)
         again = seen.reduce(digestWith, again)
         if (seen.length < page.length) break

@@ -7,22 +7,35 @@ import { closedError, Overtaken } from '../failures.js'
 import type { Directory } from '../records/directory.js'
 import { ownBytes } from '../records/fields.js'
 import { Head } from '../records/head.js'
-import { attachDirectory, decodeHead, generationOf } from '../records/head-record.js'
+import { attachDirectory, blame, decodeHead, generationOf } from '../records/head-record.js'
 import { checkPart, type PartKind, type PartRef, partPayload } from '../records/part.js'
 import { sealOf } from '../records/seal.js'
 import { decodeSegment, type Segment } from '../records/segment.js'
 import { detachedTag } from '../records/tag-bytes.js'
 import type { StoreState } from '../state.js'
-import type { Cache } from './cache.js'
+import type { Cache, Cacheable } from './cache.js'
 import { PointInTime } from './timeline.js'
 import { ChangedTags } from './watchers.js'
 
 /** Where other processes write, a read starts again this often before it gives up. */
 const MAX_ATTEMPTS = 20
 
+class DecodedPart<Value extends Cacheable> {
+  constructor(
+    readonly checksum: number,
+    readonly value: Value,
+  ) {}
+
+  retainedBytes(): number {
+    return this.value.retainedBytes()
+  }
+}
+
 /** Reads tags as they were at one point in time, and counts what that took from storage. */
 export class View {
   readonly reads = { records: 0, bytes: 0 }
+  /** What this view has worked out from the tags, by name, in case the cache cannot keep it. */
+  derived: Map<string, Cacheable> | undefined = undefined
 
   constructor(
     readonly state: StoreState,
@@ -31,9 +44,9 @@ export class View {
     readonly consistency: Consistency = state.backend.consistency,
   ) {}
 
-  /** The heads under a prefix as the storage has them now, in pages. */
-  listRecords(prefix: string): AsyncIterable<readonly HeadRecord[]> {
-    return this.state.backend.listHeads(prefix)
+  /** The heads under a prefix, from one name on, as the storage has them now, in pages. */
+  listRecords(prefix: string, from?: string): AsyncIterable<readonly HeadRecord[]> {
+    return this.state.backend.listHeads(prefix, from)
   }
 
   /** The records of heads as the storage has them now; see `Backend.readHeads`. */
@@ -115,6 +128,27 @@ export class View {
         this.cache.set(entry.number, segments[missing[k]])
       })
       return segments
+    })
+  }
+
+  /** A part that is no segment of the head's IDs, through the cache. `decode` may keep the bytes. */
+  part<Kind extends PartKind, Value extends Cacheable>(
+    head: Head,
+    ref: PartRef,
+    kind: Kind,
+    decode: (kind: Kind, payload: Uint8Array) => Value,
+  ): Eventually<Value> {
+    const cached = this.cache.get<DecodedPart<Value>>(ref.number)
+    if (cached?.checksum === ref.checksum) return cached.value
+    return whenReady(this.parts(head, [ref.number]), ([record]) => {
+      const payload = partPayload(ownBytes(checkPart(head.tag, ref, kind, record)))
+      try {
+        const value = decode(kind, payload)
+        this.cache.set(ref.number, new DecodedPart(ref.checksum, value))
+        return value
+      } catch (error) {
+        throw blame(head.tag, error)
+      }
     })
   }
 

@@ -1,6 +1,14 @@
 // How errors name a record that is damaged.
 import { describe, IdSetError } from '../../errors.js'
-import { isKeyRecord, isNumberField, isReserved, KEY_PAGE_PREFIX, KEY_STATE } from './tag-bytes.js'
+import {
+  ALL_IDS,
+  isKeyRecord,
+  isNumberField,
+  isRedundant,
+  isReserved,
+  KEY_PAGE_PREFIX,
+  KEY_STATE,
+} from './tag-bytes.js'
 
 /** What a head's name stands for, as the start of a sentence. */
 export function subjectOf(name: string): string {
@@ -9,9 +17,16 @@ export function subjectOf(name: string): string {
   if (name === KEY_STATE) return "The keys' state"
   if (name[0] === KEY_PAGE_PREFIX) return `Page ${rest} of the keys`
   if (isKeyRecord(name)) return `Node ${rest} of the keys' index`
+  if (name === ALL_IDS) return 'The stored set of all IDs'
+  if (isRedundant(name)) return `Record ${rest} of the stored columns`
   return isReserved(name) ? `Record ${rest}` : `Tag ${describe(name)}`
 }
 
 export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetError {
-  return new IdSetError('CORRUPT', `${subjectOf(tag)} is damaged: ${detail}`, { cause })
+  const remedy = isRedundant(tag) ? '; compact({ columns: true }) makes it again' : ''
+  return new IdSetError('CORRUPT', `${subjectOf(tag)} is damaged: ${detail}${remedy}`, { cause })
 }
+
+/** For a decoder that does not know whose head it reads. */
+export const malformedHead = (field: string) =>
+  new IdSetError('CORRUPT', `its head has a wrong ${field}`)

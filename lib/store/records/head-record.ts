@@ -1,22 +1,25 @@
 import { ByteReader } from '../../blob/bytes.js'
 import { NO_BYTES } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
-import { damagedTag, subjectOf } from './damage.js'
+import { decodeColumnRecord } from './column-records.js'
+import { damagedTag, malformedHead, subjectOf } from './damage.js'
+import { ORDINAL_LIMIT } from './dictionary.js'
 import { Directory, NUMBERS_ENTRY_BYTES, TAG_ENTRY_BYTES } from './directory.js'
 import { writeU32 } from './fields.js'
 import { Head, Inline } from './head.js'
 import { checkKeyRecord } from './key-records.js'
-import { checkPart, PartKind, type PartRef, partPayload } from './part.js'
+import { checkPart, PartKind, type PartRef, partPayload, readRef } from './part.js'
 import { NUMBER_CHANGE_BYTES, Pending, TAG_CHANGE_BYTES } from './pending.js'
 import { isIntact, SEAL_BYTES, seal, sealOf } from './seal.js'
 import { transientBytes } from './slab.js'
-import { hashTag, isKeyRecord, isNumberField } from './tag-bytes.js'
+import { ALL_IDS, COLUMNS_PREFIX, hashTag, isKeyRecord, isNumberField } from './tag-bytes.js'
 
 const SEGMENTED = 1
 const DIRECTORY_APART = 2
 const HAS_PENDING = 4
 const HAS_METADATA = 8
-const KNOWN_FLAGS = 15
+const HAS_ORDINAL = 16
+const KNOWN_FLAGS = 31
 
 export function decodeHead(tag: string, record: Uint8Array): Head {
   if (!isIntact(record, hashTag(tag))) throw damagedTag(tag, 'its head fails its checksum')
@@ -43,7 +46,7 @@ export function attachDirectory(head: Head, record: Uint8Array | undefined): Hea
   )
   try {
     const directory = directoryOf(head.tag, payload)
-    if (directory.count + head.pending.growth() !== head.size) throw malformed('size')
+    if (directory.count + head.pending.growth() !== head.size) throw malformedHead('size')
     head.directory = directory
     return head
   } catch (error) {
@@ -58,8 +61,6 @@ export function blame(tag: string, error: unknown): unknown {
   return new IdSetError(error.code, `${subjectOf(tag)}: ${error.message}`, { cause: error })
 }
 
-const malformed = (field: string) => new IdSetError('CORRUPT', `its head has a wrong ${field}`)
-
 function directoryOf(tag: string, bytes: Uint8Array): Directory {
   return new Directory(bytes, isNumberField(tag) ? NUMBERS_ENTRY_BYTES : TAG_ENTRY_BYTES)
 }
@@ -73,8 +74,13 @@ function parse(tag: string, record: Uint8Array): Head {
   }
   const generation = reader.varint()
   const head = new Head(tag)
-  if (flags !== 0 && isKeyRecord(tag)) throw malformed('layout')
-  if (flags & HAS_METADATA && isNumberField(tag)) throw malformed('layout')
+  if (flags !== 0 && (isKeyRecord(tag) || tag[0] === COLUMNS_PREFIX)) throw malformedHead('layout')
+  if (flags & HAS_METADATA && isNumberField(tag)) throw malformedHead('layout')
+  if (flags & (HAS_METADATA | HAS_ORDINAL) && tag === ALL_IDS) throw malformedHead('layout')
+  if (flags & HAS_ORDINAL) {
+    head.ordinal = reader.varint()
+    if (head.ordinal === 0 || head.ordinal >= ORDINAL_LIMIT) throw malformedHead('ordinal')
+  }
   if (flags & HAS_METADATA) head.metadata = readRef(reader)
   if (flags & HAS_PENDING) {
     const width = isNumberField(tag) ? NUMBER_CHANGE_BYTES : TAG_CHANGE_BYTES
@@ -84,29 +90,25 @@ function parse(tag: string, record: Uint8Array): Head {
     head.inline = undefined
     head.size = reader.varint()
     head.directoryPart = readRef(reader)
-    if (!(flags & SEGMENTED) || reader.remaining > 0) throw malformed('layout')
+    if (!(flags & SEGMENTED) || reader.remaining > 0) throw malformedHead('layout')
   } else if (flags & SEGMENTED) {
     head.inline = undefined
     head.directory = directoryOf(tag, reader.bytes(reader.remaining))
     head.size = head.directory.count + head.pending.growth()
+  } else if (tag[0] === COLUMNS_PREFIX) {
+    head.columnRecord = decodeColumnRecord(tag, reader.bytes(reader.remaining))
   } else if (isKeyRecord(tag)) {
     head.payload = reader.bytes(reader.remaining)
     checkKeyRecord(tag, head.payload)
   } else {
-    if (reader.remaining > 0 && isNumberField(tag)) throw malformed('layout')
+    if (reader.remaining > 0 && isNumberField(tag)) throw malformedHead('layout')
     head.inline = new Inline(record, reader.offset, end)
     head.size = head.inline.blocks.size + head.pending.growth()
   }
-  if (head.size <= 0 && head.pending.length > 0) throw malformed('size')
+  if (head.size <= 0 && head.pending.length > 0) throw malformedHead('size')
   head.stamp = { generation, checksum: sealOf(record), size: head.size }
   head.recordBytes = record.length
   return head
-}
-
-function readRef(reader: ByteReader): PartRef {
-  const ref = { number: reader.varint(), bytes: reader.varint(), checksum: reader.u32() }
-  if (ref.number >= 2 ** 48) throw malformed('part number')
-  return ref
 }
 
 /** Also stamps the head. This is most of the work of a single-ID write, so it copies only once. */
@@ -116,12 +118,14 @@ export function encodeHead(head: Head, generation: number): Uint8Array {
     (inline ? 0 : SEGMENTED) |
     (directoryPart ? DIRECTORY_APART : 0) |
     (pending.length > 0 ? HAS_PENDING : 0) |
-    (metadata ? HAS_METADATA : 0)
-  const contents = head.payload ?? inline?.body
+    (metadata ? HAS_METADATA : 0) |
+    (head.ordinal > 0 ? HAS_ORDINAL : 0)
+  const contents = head.columnRecord?.encode() ?? head.payload ?? inline?.body
   const rest = directoryPart ? NO_BYTES : (contents ?? (directory as Directory).bytes)
   const room = transientBytes(MAX_FIELD_BYTES + pending.bytes.length + rest.length)
   room[0] = flags
   let at = writeVarint(room, 1, generation)
+  if (head.ordinal > 0) at = writeVarint(room, at, head.ordinal)
   if (metadata) at = writeRef(room, at, metadata)
   if (pending.length > 0) {
     room[at++] = pending.length
@@ -136,8 +140,8 @@ export function encodeHead(head: Head, generation: number): Uint8Array {
   return record
 }
 
-/** Two single bytes, six varints of up to eight bytes, and three checksums. */
-const MAX_FIELD_BYTES = 2 + 6 * 8 + 3 * 4
+/** Two single bytes, seven varints of up to eight bytes, and three checksums. */
+const MAX_FIELD_BYTES = 2 + 7 * 8 + 3 * 4
 
 function writeVarint(bytes: Uint8Array, start: number, value: number): number {
   let at = start

@@ -44,6 +44,15 @@ export function readable<Found extends Head | undefined>(head: Found): Found {
   return head
 }
 
+/** What a head of stored columns holds in place of IDs. */
+export interface ColumnRecord {
+  /** The parts that it refers to. */
+  readonly parts?: readonly PartRef[]
+  encode(): Uint8Array
+  /** An upper estimate of the memory that it keeps alive. */
+  retainedBytes(): number
+}
+
 /** One state of a tag. What it says never changes; some of it is filled in when first needed. */
 export class Head {
   /** Set when the IDs are in the head; otherwise they are in segments. */
@@ -55,6 +64,9 @@ export class Head {
   metadata: PartRef | undefined = undefined
   /** All that a record of keys holds (see key-records.ts). It has no IDs and no parts. */
   payload: Uint8Array | undefined = undefined
+  columnRecord: ColumnRecord | undefined = undefined
+  /** Its number in a stored column's dictionary, or 0. The transaction sets it last of all. */
+  ordinal = 0
   /** Counts the pending changes too. */
   size = 0
   /** Unset for a tag that does not exist, and for a state that is not committed yet. */
@@ -85,6 +97,7 @@ export class Head {
   /** An upper estimate of the memory that it keeps alive. */
   retainedBytes(): number {
     const { inline, directory, pending, patched, payload } = this
+    if (this.columnRecord) return HEAD_BYTES + this.columnRecord.retainedBytes()
     if (payload) return HEAD_BYTES + BYTE_ARRAY_BYTES + this.recordBytes
     const stored = inline ? retainedBytes(inline.blocks) : (directory?.bytes.length ?? 0)
     const arrays = BYTE_ARRAY_BYTES * ((inline?.length === 0 ? 0 : 1) + Math.min(1, pending.length))
@@ -94,9 +107,23 @@ export class Head {
     return HEAD_BYTES + 2 * this.tag.length + stored + arrays + record + changes
   }
 
+  /** No ID of a complete head lies outside these windows. */
+  get firstWindow(): number {
+    const { inline, directory, pending } = this
+    const stored =
+      directory?.firstWindow(0) ?? (inline?.blocks.size ? inline.blocks.firstWindow : Infinity)
+    return pending.length > 0 ? Math.min(stored, pending.window(0)) : stored
+  }
+
+  get lastWindow(): number {
+    const { inline, directory, pending } = this
+    const stored = directory?.lastWindow(directory.length - 1) ?? inline?.blocks.lastWindow ?? -1
+    return pending.length > 0 ? Math.max(stored, pending.window(pending.length - 1)) : stored
+  }
+
   /** Whether there is nothing to store. */
   get vacant(): boolean {
-    return this.size === 0 && this.metadata === undefined && this.payload === undefined
+    return this.size === 0 && !this.metadata && !this.payload && !this.columnRecord
   }
 
   /** All the IDs of an inline tag. */
@@ -160,6 +187,7 @@ export class Head {
     for (let i = 0; directory && i < directory.length; i++) numbers.push(directory.number(i))
     if (directoryPart) numbers.push(directoryPart.number)
     if (metadata) numbers.push(metadata.number)
+    for (const { number } of this.columnRecord?.parts ?? []) numbers.push(number)
     return numbers
   }
 }

@@ -1,4 +1,5 @@
-import { damagedTag } from './damage.js'
+import type { ByteReader } from '../../blob/bytes.js'
+import { damagedTag, malformedHead } from './damage.js'
 import { isIntact, SEAL_BYTES, seal, sealOf } from './seal.js'
 import { hashTag } from './tag-bytes.js'
 
@@ -7,6 +8,7 @@ export const enum PartKind {
   Directory = 0x01,
   Metadata = 0x02,
   Numbers = 0x03,
+  Chunk = 0x04,
   Segment = 0xb1,
 }
 
@@ -16,6 +18,13 @@ export interface PartRef {
   /** The length of the whole record. */
   readonly bytes: number
   readonly checksum: number
+}
+
+/** Throws CORRUPT if it is malformed. */
+export function readRef(reader: ByteReader): PartRef {
+  const ref = { number: reader.varint(), bytes: reader.varint(), checksum: reader.u32() }
+  if (ref.number >= 2 ** 48) throw malformedHead('part number')
+  return ref
 }
 
 const seedOf = (tag: string, number: number) =>

@@ -20,6 +20,17 @@ export const KEY_STATE = '\udc01'
 export const KEY_PAGE_PREFIX = '\udc02'
 export const KEY_NODE_PREFIX = '\udc03'
 
+/** What the names of the records of stored columns start with. */
+export const COLUMNS_PREFIX = '\udc04'
+/** The set of all IDs, which a store has beside its columns. */
+export const ALL_IDS = '\udc05'
+
+/**
+ * The number field in which an item with only false or empty values has a 0, so that it exists.
+ * Unicode sets this character aside for a program's own use.
+ */
+export const BLANK = `${NUMBERS_PREFIX}\uffff`
+
 export function isReserved(name: string): boolean {
   const kind = name.charCodeAt(0) - FIRST_RESERVED_UNIT
   return kind >= 0 && kind < RESERVED_KINDS
@@ -40,6 +51,12 @@ export function isKeyRecord(name: string): boolean {
   const kind = name.charCodeAt(0) - FIRST_RESERVED_UNIT
   return kind >= 1 && kind <= 3
 }
+
+/** Whether it is a tag or a number field, and so says something about IDs. */
+export const holdsValues = (name: string) => !isReserved(name) || isNumberField(name)
+
+/** Whether it is worked out from the tags and numbers, and so can be made again. */
+export const isRedundant = (name: string) => name[0] === COLUMNS_PREFIX || name === ALL_IDS
 
 /** Like `startsWith`, except that the empty prefix takes in only tags. */
 export function hasPrefix(name: string, prefix: string): boolean {

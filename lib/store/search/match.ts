@@ -12,7 +12,7 @@ import { intersect, subtract } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { BIGINTS } from '../../set/id-set.js'
 import { uniteAll } from '../../set/many.js'
-import { StoreCatalog } from '../reading/catalog.js'
+import { StoreCatalog } from '../columns/catalog.js'
 import type { View } from '../reading/view.js'
 import type { CheckedRequest, Filter } from './request.js'
 

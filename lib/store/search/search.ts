@@ -8,16 +8,16 @@
 import { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { checkReadable, type IdKind } from '../../set/id-kind.js'
-import { allIds } from '../indexes/union.js'
+import { columnOf } from '../columns/columns.js'
+import { countIn } from '../columns/probed-column.js'
+import { allIds } from '../columns/unions.js'
 import { summarize } from '../reading/number-field.js'
 import type { View } from '../reading/view.js'
-import { NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { compareTags, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import type { Facet } from '../types.js'
-import { countIn, countTags } from './facets.js'
 import { type Ids, Matcher } from './match.js'
 import { takePage } from './page.js'
 import type { CheckedRequest } from './request.js'
-import { sortFacets } from './top-facets.js'
 import type { FacetValue, SearchResult } from './types.js'
 
 const HEADS_AT_ONCE = 256
@@ -70,7 +70,9 @@ function* facetOf(
   const missing = ticked && new Set(ticked)
   missing?.delete(field)
   const values: FacetValue[] = []
-  for (const { tag, count } of yield* countTags(view, ids, prefix, facetLimit, pace)) {
+  const column = yield* wait(columnOf(view, field, pace))
+  const { lines } = yield* column.top(ids, { prefix, limit: facetLimit, order: 'count' }, pace)
+  for (const { tag, count } of lines) {
     values.push({ value: tag.slice(prefix.length), count, selected: missing?.delete(tag) ?? false })
   }
   if (!missing?.size) return values
@@ -82,7 +84,9 @@ function* facetOf(
     }
     if (tags.length > HEADS_AT_ONCE && pace.due()) yield pace.pause()
   }
-  for (const { tag, count } of sortFacets(rest)) {
+  for (const { tag, count } of rest.sort(
+    (a, b) => b.count - a.count || compareTags(a.tag, b.tag),
+  )) {
     values.push({ value: tag.slice(prefix.length), count, selected: true })
   }
   return values

@@ -4,14 +4,12 @@
 // instance of each class prevents that.
 import { Ranking } from '../../numbers/ranking.js'
 import { Pace } from '../../pace.js'
-import { BlockSet } from '../../set/block-set.js'
 import { BIGINTS } from '../../set/id-set.js'
 import { IntervalSource } from '../reading/number-field.js'
 import { PointInTime } from '../reading/timeline.js'
 import { View } from '../reading/view.js'
 import { Head } from '../records/head.js'
 import type { StoreState } from '../state.js'
-import { Counter } from './facets.js'
 import { Matcher } from './match.js'
 import { Page } from './page.js'
 
@@ -26,7 +24,6 @@ export function keepSpecimens(state: StoreState): void {
   specimens.set(state, [
     new Matcher(view, pace),
     new IntervalSource(view, new Head(''), { min: 0.5, max: 0.5 }),
-    new Counter(view, BlockSet.EMPTY, 1, pace),
     new Page(BIGINTS, 0, 1, pace),
     ranking,
   ])

@@ -3,12 +3,17 @@
 // an item, on keys or on all tags is turned into steps on the heads that it concerns.
 import { type Eventually, whenReady } from '../../eventually.js'
 import { run } from '../../query/coroutine.js'
+import { intersect, subtract } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
-import { pointsOf } from '../indexes/head-change.js'
+import { countTags, EVERYTHING } from '../columns/columns.js'
+import { completeSchema } from '../columns/stored.js'
+import { allIds } from '../columns/unions.js'
 import { keyedIdAt } from '../keys/ids.js'
-import { tagsHolding } from '../reading/membership.js'
-import { hasPrefix, NUMBERS_PREFIX } from '../records/tag-bytes.js'
-import { countTags } from '../search/facets.js'
+import { visitSegments } from '../reading/tag-source.js'
+import { pointsOf } from '../records/point.js'
+import { BLANK, hasPrefix, holdsValues, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { buildColumns } from './column-building.js'
+import { updateColumns } from './columns.js'
 import { appendEdits } from './edit-list.js'
 import { edit } from './edits.js'
 import { keyWriterOf } from './keys.js'
@@ -16,6 +21,7 @@ import { FEW_IDS } from './limits.js'
 import {
   ADDED,
   type ClearStep,
+  type Edits,
   type HeadStep,
   type ItemStep,
   type KeyStep,
@@ -27,12 +33,12 @@ import type { Transaction } from './transaction.js'
 /** A set of up to this many IDs is gathered as single changes, if its tag has other steps too. */
 const GATHERED_IDS = 4096
 
-const EVERYTHING = ['', NUMBERS_PREFIX]
-
 /** Returns a promise only if it has to wait. */
 export function applyStep(tx: Transaction, step: Step): Eventually<void> {
   if (step.type === 'item') return applyItem(tx, step)
   if (step.type === 'clear') return applyClear(tx, step)
+  if (step.type === 'keep') return applyKeep(tx, step.ids)
+  if (step.type === 'columns') return buildColumns(tx, step)
   if (step.type === 'keys') return applyKeys(tx, step)
   keyWriterOf(tx).note(step)
   tx.gains.note(step)
@@ -58,16 +64,23 @@ async function applyKeys(tx: Transaction, step: KeyStep): Promise<void> {
   }
 }
 
+/** The heads that some fields, or else all fields, are stored in: by prefix, and by name. */
+function reachOf(fields: readonly string[] | undefined) {
+  return {
+    prefixes: fields?.map((field) => `${field}:`) ?? EVERYTHING,
+    names: fields?.flatMap((field) => [field, NUMBERS_PREFIX + field]) ?? [],
+  }
+}
+
 async function applyItem(tx: Transaction, step: ItemStep): Promise<void> {
   const { point, fields, contents } = step
   const keys = keyWriterOf(tx)
   if (step.forgetsKey) await keys.forget(keyedIdAt(...point))
   else keys.noteId(keyedIdAt(...point))
-  const prefixes = fields?.map((field) => `${field}:`) ?? EVERYTHING
-  const lost = new Set(fields?.flatMap((field) => [field, NUMBERS_PREFIX + field]))
-  for (const prefix of prefixes) {
-    for (const tag of await tagsHolding(tx.view, point, prefix, tx.pace)) lost.add(tag)
-  }
+  const { prefixes, names } = reachOf(fields)
+  const lost = new Set(names)
+  if (names.length > 0 && contents.size > 0) lost.add(BLANK)
+  for (const prefix of prefixes) for (const tag of await tx.holders.of(point, prefix)) lost.add(tag)
   await tx.gains.catchUp(tx.pace)
   for (const tag of tx.gains.tagsThatMayHold(point)) {
     if (prefixes.some((prefix) => hasPrefix(tag, prefix))) lost.add(tag)
@@ -80,15 +93,11 @@ async function applyItem(tx: Transaction, step: ItemStep): Promise<void> {
   }
 }
 
-async function applyClear(tx: Transaction, { ids, prefix: given }: ClearStep): Promise<void> {
+async function applyClear(tx: Transaction, { ids, prefix, fields }: ClearStep): Promise<void> {
   if (ids.size === 0) return
-  const tags = new Set<string>()
-  const uncommitted = await mayHaveGained(tx, ids)
-  for (const prefix of given === undefined ? EVERYTHING : [given]) {
-    for (const { tag } of await run(countTags(tx.view, ids, prefix, Infinity, tx.pace)))
-      tags.add(tag)
-    for (const tag of uncommitted) if (hasPrefix(tag, prefix)) tags.add(tag)
-  }
+  const { prefixes, names } = reachOf(fields)
+  const tags = await mayHold(tx, ids, prefix === undefined ? prefixes : [prefix])
+  for (const name of names) tags.add(name)
   if (tags.size > 0) keyWriterOf(tx).noteRemoval()
   if (ids.size <= FEW_IDS) {
     for (const tag of tags) {
@@ -105,11 +114,39 @@ async function applyClear(tx: Transaction, { ids, prefix: given }: ClearStep): P
   }
 }
 
-/** The tags to which the transaction may have given one of the IDs. */
-async function mayHaveGained(tx: Transaction, ids: BlockSet): Promise<string[]> {
-  if (ids.size > FEW_IDS) return tx.changedTags()
-  await tx.gains.catchUp(tx.pace)
-  return pointsOf(ids).flatMap((point) => tx.gains.tagsThatMayHold(point))
+async function applyKeep(tx: Transaction, ids: BlockSet): Promise<void> {
+  let rest = ids
+  for (const tag of await mayHold(tx, ids, EVERYTHING)) {
+    await applyEdits(tx, tag)
+    const visiting = visitSegments(tx.view, await tx.head(tag), rest, tx.pace, (held) => {
+      rest = subtract(rest, held)
+    })
+    await run(visiting)
+    if (rest.size === 0) return
+    if (tx.pace.due()) await tx.pace.pause()
+  }
+  const edits: Edits = []
+  appendEdits(edits, rest, 0)
+  await applyStep(tx, { type: 'edits', tag: BLANK, edits })
+}
+
+/** The names under the prefixes that have some of the IDs, or may have got one in the transaction. */
+async function mayHold(tx: Transaction, ids: BlockSet, prefixes: readonly string[]) {
+  const { view, pace } = tx
+  const names = new Set<string>()
+  // Most IDs of a bulk write are new, which the stored set of all IDs tells at once.
+  const isBulk = ids.size > FEW_IDS && (await completeSchema(view))
+  const known = isBulk ? intersect(ids, await allIds(view, pace)) : ids
+  for (const prefix of prefixes) {
+    for (const { tag } of await run(countTags(view, known, prefix, Infinity, pace))) names.add(tag)
+  }
+  if (ids.size <= FEW_IDS) await tx.gains.catchUp(pace)
+  const gained =
+    ids.size > FEW_IDS
+      ? tx.changedTags().filter(holdsValues)
+      : pointsOf(ids).flatMap((point) => tx.gains.tagsThatMayHold(point))
+  for (const tag of gained) if (prefixes.some((prefix) => hasPrefix(tag, prefix))) names.add(tag)
+  return names
 }
 
 async function applyNow(tx: Transaction, step: HeadStep): Promise<void> {
@@ -129,7 +166,7 @@ function applyEdits(tx: Transaction, tag: string): Eventually<void> {
   return whenReady(next, (head) => tx.stage(head))
 }
 
-/** Applies the changes that still wait, and then what follows from all of them for the keys. */
+/** Applies the changes that still wait, and then what follows from them for the keys and the columns. */
 export async function finishEdits(tx: Transaction): Promise<void> {
   const prefetched = tx.prefetch()
   if (prefetched) await prefetched
@@ -140,4 +177,6 @@ export async function finishEdits(tx: Transaction): Promise<void> {
   }
   const finished = keyWriterOf(tx).finish()
   if (finished) await finished
+  const updated = updateColumns(tx)
+  if (updated) await updated
 }

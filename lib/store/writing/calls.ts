@@ -7,10 +7,10 @@ import { unite } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Domain } from '../../set/domain.js'
 import { SortedSet } from '../../set/sorted-set.js'
-import type { Point } from '../indexes/head-change.js'
 import { isKey, NO_ID, packKeys, pointOfKeyed, setOfKeyed, toCallers } from '../keys/ids.js'
 import { isList } from '../options.js'
 import { KeyList } from '../records/key-list.js'
+import { type Point, setOfPoints } from '../records/point.js'
 import type { BatchOperation, Item, ItemOperation } from '../types.js'
 import { contentsOf } from './item.js'
 import { highestIn } from './keys.js'
@@ -22,7 +22,9 @@ type Operation<Id> = BatchOperation<Id | string> | ItemOperation<Id | string>
 const TYPES = '"set", "add", "remove", "delete", "put", "update" or "drop"'
 
 /** Whether the steps are several changes that the caller expects to be made together. */
-export function spansTags([first, ...rest]: readonly Step[]): boolean {
+export function spansTags(steps: readonly Step[]): boolean {
+  // A `keep` is part of the item before it.
+  const [first, ...rest] = steps.filter(({ type }) => type !== 'keep')
   return rest.some((step) => !isHeadStep(step) || !isHeadStep(first) || step.tag !== first.tag)
 }
 
@@ -54,6 +56,8 @@ export class StepList<Id> {
   readonly steps: Step[] = []
   /** The IDs of the last item, or of the keys that were assigned, once the call has resolved. */
   ids: Id[] = []
+  /** Some step is a put, an update or a drop. */
+  writesItems = false
 
   constructor(
     private readonly domain: Domain<Id, unknown>,
@@ -126,21 +130,24 @@ export class StepList<Id> {
     const point = keys ? undefined : this.pointOf(id)
     const { fields: named, contents } = contentsOf(id, item)
     const fields = replaces === 'all' ? undefined : named
-    if (point) {
-      this.ids = [id as Id]
-      return this.push({ type: 'item', point, fields, contents })
+    this.writesItems = true
+    const stepsFor = (own: Point, isNew = false): Step[] => {
+      const step: Step = { type: 'item', point: own, fields: isNew ? [] : fields, contents }
+      const isBlank = contents.size === 0 && named.length > 0
+      return isBlank ? [step, { type: 'keep', ids: setOfPoints(own) }] : [step]
     }
-    return this.assigning(keys as KeyList, ([found], firstNew) => [
-      {
-        type: 'item',
-        point: pointOfKeyed(found),
-        fields: found < firstNew ? fields : [],
-        contents,
-      },
-    ])
+    if (keys) {
+      return this.assigning(keys, ([found], firstNew) =>
+        stepsFor(pointOfKeyed(found), found >= firstNew),
+      )
+    }
+    this.ids = [id as Id]
+    for (const step of stepsFor(point as Point)) this.push(step)
+    return this
   }
 
   drop(id: Id | string): this {
+    this.writesItems = true
     if (!isKey(id, this.takesKeys)) return this.push(dropping(this.pointOf(id)))
     const follow = ([found]: Float64Array) =>
       found === NO_ID ? [] : [dropping(pointOfKeyed(found))]

@@ -2,23 +2,22 @@
 import { Pace } from '../../pace.js'
 import type { Conditions, ForeignChange, PartRecord, Replica } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
-import { isKnownEmpty } from '../indexes/building.js'
-import { HeadChange } from '../indexes/head-change.js'
+import { type HeadChange, noteCommit } from '../reading/journal.js'
 import { patchAhead } from '../reading/tag-source.js'
 import { PointInTime, Undo } from '../reading/timeline.js'
+import { patchTotals } from '../reading/totals.js'
 import { isVersionOf, View } from '../reading/view.js'
 import { ChangedTags } from '../reading/watchers.js'
 import { ownBytes } from '../records/fields.js'
 import { Head } from '../records/head.js'
 import { attachDirectory, decodeHead } from '../records/head-record.js'
-import { LATEST_STORE_VERSION } from '../records/manifest.js'
-import { isReserved } from '../records/tag-bytes.js'
+import { versionFor } from '../records/manifest.js'
+import { holdsValues, isReserved } from '../records/tag-bytes.js'
 import type { StoreState } from '../state.js'
 import { CACHED_HEADS } from './limits.js'
 import type { Transaction } from './transaction.js'
 
 const READ_PARTS = 64
-const TOTALS_KEY = 's'
 const NONE: readonly never[] = []
 /** A commit of more heads than this leaves it to readers to apply their pending changes. */
 const PATCHED_HEADS = 64
@@ -38,9 +37,9 @@ export async function commit(
   const { backend } = state
   const { changes, also } = tx
   if (changes.length === 0 && also.length === 0 && !conditions?.unchanged.length) return NONE
-  const upgrades =
-    state.manifest.version < LATEST_STORE_VERSION && changes.some(({ tag }) => isReserved(tag))
-  const manifest = upgrades ? { ...state.manifest, version: LATEST_STORE_VERSION } : undefined
+  let { version } = state.manifest
+  for (const { tag } of changes) version = Math.max(version, versionFor(tag))
+  const manifest = version > state.manifest.version ? { ...state.manifest, version } : undefined
 
   const reported = conditions && new ChangedTags(state.watchers)
   const write = async () => {
@@ -75,10 +74,10 @@ export function replicaOf(state: StoreState): Replica {
       })
     },
     async noteChanges(changes) {
-      const isNews = ({ tag, record }: ForeignChange) => !isVersionOf(cache.get<Head>(tag), record)
+      const isNews = ({ tag, record }: ForeignChange) => !isVersionOf(cache.peek<Head>(tag), record)
       const fetched = await Promise.all(changes.filter(isNews).map((one) => withParts(state, one)))
       const news = fetched.filter(isNews)
-      if (news.length > 0) publishForeign(news, (tag) => knownHead(state, tag))
+      if (news.length > 0) publishForeign(news, (tag) => cache.peek<Head>(tag))
     },
     forgetAll: () => state.forgetAll(),
     startOver(cause) {
@@ -91,34 +90,35 @@ export function replicaOf(state: StoreState): Replica {
   }
 }
 
-/** Updates the cache and the indexes. A head that is undefined after the change is unreadable. */
+/** Updates the cache. A head that is undefined after the change is unreadable. */
 function publish(
   state: StoreState,
   changes: readonly PartChanges[],
   headsOf: (tag: string, index: number) => [before: Head | undefined, after: Head | undefined],
 ): void {
-  const { cache, indexes, timeline } = state
+  const { cache, timeline } = state
   const version = timeline.advance()
   const published: HeadChange[] = []
-  changes.forEach(({ tag, puts = NONE, drops }, index) => {
+  changes.forEach(({ tag, puts = NONE }, index) => {
     const [before, after] = headsOf(tag, index)
     for (const watcher of state.watchers) watcher.changed(tag, before)
-    if (after) published.push(new HeadChange(version, before, after, puts, drops, cache))
+    if (after) published.push({ before, after, puts })
   })
   if (published.length < changes.length) {
     state.forgetAll()
     return
   }
+  noteCommit(cache, version, published)
+  patchTotals(cache, published)
   for (const { drops } of changes) for (const number of drops) cache.delete(number)
-  for (const { tag, after } of published) {
-    const keep = after.isComplete && (changes.length <= CACHED_HEADS || cache.get(tag))
+  for (const { after } of published) {
+    const keep = after.isComplete && (changes.length <= CACHED_HEADS || cache.peek(after.tag))
     if (keep) cache.set(after.tag, after)
-    else cache.delete(tag)
+    else cache.delete(after.tag)
   }
-  indexes.patch(published)
   if (published.length > PATCHED_HEADS) return
-  for (const { tag, before, after } of published) {
-    if (before?.isRead && after.isComplete && !isReserved(tag)) patchAhead(cache, after)
+  for (const { before, after } of published) {
+    if (before?.isRead && after.isComplete && !isReserved(after.tag)) patchAhead(cache, after)
   }
 }
 
@@ -172,21 +172,11 @@ async function currentHeads(state: StoreState, changes: readonly ForeignChange[]
   return heads
 }
 
-/**
- * The head that the cache and the indexes have for a tag, if that can be told. The totals count
- * metadata too, so with them an index's word that the tag has no IDs is not enough.
- */
-function knownHead(state: StoreState, tag: string): Head | undefined {
-  const cached = state.cache.get<Head>(tag)
-  if (cached || state.indexes.get(TOTALS_KEY)) return cached
-  return isKnownEmpty(state, tag) ? Head.vacant(tag) : undefined
-}
-
 /** Finds out which parts a change replaced, and fetches the new ones if the old ones were in use. */
 async function withParts(state: StoreState, change: ForeignChange): Promise<ForeignChange> {
   const { backend, cache } = state
   const { tag } = change
-  const before = cache.get<Head>(tag)
+  const before = cache.peek<Head>(tag)
   let after = before && foreignHead(change, before)
   if (!before || !after) return change
   const puts: PartRecord[] = []
@@ -207,8 +197,8 @@ async function withParts(state: StoreState, change: ForeignChange): Promise<Fore
     .filter((number) => !unused.delete(number))
     .filter((number) => number !== directoryPart?.number && number !== metadata?.number)
   const drops = [...unused]
-  const wasInUse = before.inline !== undefined || drops.some((number) => cache.get(number))
-  if (wasInUse && added.length <= READ_PARTS) await fetch(added)
+  const wasInUse = before.inline !== undefined || drops.some((number) => cache.peek(number))
+  if (wasInUse && holdsValues(tag) && added.length <= READ_PARTS) await fetch(added)
   return { ...change, puts, drops }
 }
 

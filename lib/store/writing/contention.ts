@@ -4,8 +4,8 @@
 import { describe, IdSetError } from '../../errors.js'
 import type { Conditions, Intent } from '../backends/backend.js'
 import { LockLost, type SharedServer } from '../backends/consistency.js'
-import { Overtaken } from '../failures.js'
-import { FollowingView, GuessingView, ListingOnceView } from '../reading/shared.js'
+import { isDamage, Overtaken } from '../failures.js'
+import { FollowingView, GuessingView } from '../reading/shared.js'
 import { PointInTime } from '../reading/timeline.js'
 import { View } from '../reading/view.js'
 import type { StoreState } from '../state.js'
@@ -17,6 +17,7 @@ import { type HeadStep, isHeadStep } from './steps.js'
 import type { Transaction } from './transaction.js'
 
 const MAX_ATTEMPTS = 100
+const DOUBTFUL_ATTEMPTS = 4
 
 /** Whether the heads that a call changes depend on what the store holds. */
 const writesItems = ({ steps }: Call) => !steps.every(isHeadStep)
@@ -55,8 +56,10 @@ export class Contention {
       try {
         return await this.attempt(group, view)
       } catch (error) {
-        if (!(error instanceof Overtaken)) throw error
-        if (attempt === MAX_ATTEMPTS) {
+        // Heads of two states can look like damage.
+        const isDoubtful = isDamage(error) && !group.isPrepared && attempt < DOUBTFUL_ATTEMPTS
+        if (!(error instanceof Overtaken) && !isDoubtful) throw error
+        if (error instanceof Overtaken && attempt === MAX_ATTEMPTS) {
           const message = `Other writers kept changing tag ${describe(error.tag)}; try again`
           throw new IdSetError('IO', message)
         }
@@ -98,7 +101,7 @@ export class Contention {
     const { state, server } = this
     if (calls.some(writesItems)) {
       const follows = state.cache.capacity > 0 && server.mayFollow() && (await server.catchUp())
-      return follows ? new FollowingView(state) : new ListingOnceView(state, new PointInTime())
+      return follows ? new FollowingView(state) : new View(state, new PointInTime())
     }
     // The commit finds a wrong guess out, unless a step fails before that, as a rename can.
     const isSafe = calls.every(({ steps }) => steps.every(({ type }) => type === 'edits'))

@@ -1,13 +1,13 @@
 import type { Eventually } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
-import { type Point, pointsOf } from '../indexes/head-change.js'
+import { type Point, pointsOf } from '../records/point.js'
 import { isRemoval } from './edit-list.js'
 import { FEW_IDS } from './limits.js'
 import { EDIT_LENGTH, type Edits, type HeadStep } from './steps.js'
 
 /**
- * The tags that IDs may have gained within one transaction. Indexes know only what is committed,
+ * The tags that IDs may have gained within one transaction. Columns know only what is committed,
  * and an item that is replaced must lose these too.
  */
 export class Gains {

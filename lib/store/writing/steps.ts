@@ -1,9 +1,9 @@
 import type { Eventually } from '../../eventually.js'
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Point } from '../indexes/head-change.js'
 import type { KeyFilter } from '../keys/filter.js'
 import type { KeyList } from '../records/key-list.js'
+import type { Point } from '../records/point.js'
 
 /**
  * Changes of single IDs in the order given, each as three numbers: the window, the low part, and
@@ -58,14 +58,30 @@ export interface KeyStep {
   follow(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
 }
 
-/** Takes IDs out of all the tags under a prefix or, without one, out of all tags and number fields. */
+/** Takes IDs out of the tags under a prefix, or out of some fields, or else out of everything. */
 export interface ClearStep {
   readonly type: 'clear'
   readonly ids: BlockSet
   readonly prefix?: string | undefined
+  readonly fields?: readonly string[] | undefined
+}
+
+/** Marks as `BLANK` those of the IDs that have no tag and no number, so that they exist. */
+export interface KeepStep {
+  readonly type: 'keep'
+  readonly ids: BlockSet
+}
+
+/** Takes the making of the stored columns one step further. */
+export interface ColumnsStep {
+  readonly type: 'columns'
+  /** Whatever columns there are count as damaged. */
+  readonly afresh: boolean
+  /** Set when it is applied. */
+  isComplete: boolean
 }
 
 /** A call is a list of steps, applied all or not at all. */
-export type Step = HeadStep | ItemStep | ClearStep | KeyStep
+export type Step = HeadStep | ItemStep | ClearStep | KeepStep | KeyStep | ColumnsStep
 
 export const isHeadStep = (step: Step): step is HeadStep => 'tag' in step

@@ -13,6 +13,7 @@ import { sealOf } from '../records/seal.js'
 import type { StoreState } from '../state.js'
 import { standInFor } from './damaged-head.js'
 import { Gains } from './gains.js'
+import { Holders } from './holders.js'
 import { CACHED_HEADS, INLINE_DIRECTORY_ENTRIES } from './limits.js'
 import { type Edits, type HeadStep, isHeadStep, type Step } from './steps.js'
 
@@ -39,6 +40,11 @@ export class Transaction {
   /** What `finish` found to have changed. */
   readonly changes: TagChange[] = []
   readonly gains = new Gains()
+  /** The store's format version when the transaction began. */
+  readonly version: number
+  /** It is a step in making the stored columns, and so sees to them itself. */
+  buildsColumns = false
+  private foundHolders: Holders | undefined = undefined
   /** The steps that have been applied to heads, in order, if they may be needed as an intent. */
   log: HeadStep[] | undefined = undefined
   /** In new parts. */
@@ -56,12 +62,19 @@ export class Transaction {
     view = new View(state, new PointInTime()),
   ) {
     this.profile = state.profile
+    this.version = state.manifest.version
     this.view = view
     view.pointInTime.version = state.timeline.version
   }
 
+  get holders(): Holders {
+    this.foundHolders ??= new Holders(this.view, this.pace)
+    return this.foundHolders
+  }
+
   /** Announces a step, so that its head can be read together with others. */
   expect(step: Step): void {
+    if (step.type === 'item') this.holders.expect(step.point)
     if (!isHeadStep(step)) return
     const { tag } = step
     const count = this.stepCounts.get(tag) ?? 0
@@ -84,10 +97,28 @@ export class Transaction {
     return edits
   }
 
+  /** The heads that have been staged, each after its stored state. */
+  changedHeads(): [before: Head, after: Head][] {
+    const changed: [Head, Head][] = []
+    for (const [tag, after] of this.after) {
+      const before = this.before.get(tag) as Head
+      if (after !== before) changed.push([before, after])
+    }
+    return changed
+  }
+
   /** The tags whose state here may differ from the stored one. */
   changedTags(): string[] {
-    const staged = [...this.after.values()].filter((head) => head !== this.before.get(head.tag))
-    return [...staged.map(({ tag }) => tag), ...this.edits.keys()]
+    return [...this.changedHeads().map(([{ tag }]) => tag), ...this.edits.keys()]
+  }
+
+  /** As `head`, in one request. */
+  heads(tags: readonly string[]): Eventually<Head[]> {
+    const unmet = tags.filter((tag) => !this.after.has(tag))
+    return whenReady(this.view.heads(unmet, unmet.length <= CACHED_HEADS), (stored) => {
+      for (const head of stored) if (!this.after.has(head.tag)) this.begin(head)
+      return tags.map((tag) => readable(this.after.get(tag) as Head))
+    })
   }
 
   head(tag: string): Eventually<Head> {
@@ -206,6 +237,8 @@ const hasSameParts = (before: Head, after: Head) =>
   before.directory === after.directory &&
   before.directoryPart === after.directoryPart &&
   before.metadata === after.metadata &&
+  !before.columnRecord?.parts &&
+  !after.columnRecord?.parts &&
   !before.damage
 
 function stamped(after: Head, generation: number): TagChange['after'] {

@@ -119,9 +119,9 @@ export class LevelBackend implements Backend {
     return this.read(numbers.map((number) => partKey(tag, number)))
   }
 
-  async *listHeads(prefix: string) {
+  async *listHeads(prefix: string, from?: string) {
     await this.settleDoubt()
-    for await (const page of this.records.pages(headRange(prefix))) {
+    for await (const page of this.records.pages(headRange(prefix, from))) {
       yield page.map(([key, record]) => ({ tag: tagOfHead(key), record }))
     }
   }

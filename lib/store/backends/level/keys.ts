@@ -56,9 +56,9 @@ export function parsePartKey(key: Uint8Array): PartKey {
   return { tag: decodeTag(key.subarray(1, end)), number }
 }
 
-export function headRange(prefix: string) {
+export function headRange(prefix: string, from = prefix) {
   const lt = keyOf(HEAD, prefix, 1).fill(0xff, -1)
-  return { gte: lt.slice(0, -1), lt: lt.slice() }
+  return { gte: headKey(from).slice(), lt: lt.slice() }
 }
 
 export const EVERY_HEAD = headRange('')

@@ -8,7 +8,11 @@
 //   committer, item-lock          writing
 //   turns                         writing a tag that other processes want too
 import { IdSetError } from '../../../errors.js'
-import { LATEST_STORE_VERSION, type Manifest } from '../../records/manifest.js'
+import {
+  LATEST_STORE_VERSION,
+  type Manifest,
+  RESERVED_NAMES_VERSION,
+} from '../../records/manifest.js'
 import { isReserved } from '../../records/tag-bytes.js'
 import {
   type Backend,
@@ -63,6 +67,11 @@ export class RedisBackend implements Backend {
 
   get atomic(): boolean {
     return !this.connection.isCluster
+  }
+
+  /** A column must change in the same commit as its tags, so a cluster stores none. */
+  private get latestVersion(): number {
+    return this.atomic ? LATEST_STORE_VERSION : RESERVED_NAMES_VERSION
   }
 
   async open(wanted: BackendSettings): Promise<Manifest> {
@@ -141,8 +150,8 @@ export class RedisBackend implements Backend {
     return found
   }
 
-  async *listHeads(prefix: string) {
-    for await (const page of this.listing.heads(prefix)) {
+  async *listHeads(prefix: string, from?: string) {
+    for await (const page of this.listing.heads(prefix, from)) {
       // Without the feed, a reserved name is the only sign that the store may have been upgraded.
       if (this.feed.isFollowed) await this.catchUp()
       else if (page.some(({ tag }) => isReserved(tag))) await this.noticeUpgrade()
@@ -218,7 +227,7 @@ export class RedisBackend implements Backend {
    */
   private async upgradeUnlessFull(): Promise<void> {
     const [stored, versions] = await this.readVersions()
-    const version = Math.max(LATEST_STORE_VERSION, stored.version, ...versions)
+    const version = Math.max(this.latestVersion, stored.version, ...versions)
     const manifest = supported({ ...stored, version })
     try {
       if (Math.min(stored.version, ...versions) < version) await this.upgrade(manifest)
@@ -263,7 +272,7 @@ export class RedisBackend implements Backend {
 
   /** Learns whether another process has upgraded the store. */
   private async noticeUpgrade(): Promise<void> {
-    if (Math.max(LATEST_STORE_VERSION, this.feed.version) === this.root.version) return
+    if (Math.max(this.latestVersion, this.feed.version) === this.root.version) return
     const root = await this.root.read()
     if (root && root.manifest.version > this.root.version) this.adopt(root.manifest)
   }

@@ -88,8 +88,8 @@ export class Listing {
     private readonly headReader: HeadReader,
   ) {}
 
-  async *heads(prefix: string): AsyncIterable<HeadRecord[]> {
-    for (const index of indexesOf(prefix)) yield* this.indexedHeads(prefix, index)
+  async *heads(prefix: string, from = prefix): AsyncIterable<HeadRecord[]> {
+    for (const index of indexesOf(prefix)) yield* this.indexedHeads(prefix, from, index)
   }
 
   /** See `SharedServer.readAtOnce`. One script can read only a store of one group. */
@@ -122,8 +122,12 @@ export class Listing {
     }
   }
 
-  private async *indexedHeads(prefix: string, index: Index): AsyncIterable<HeadRecord[]> {
-    for await (const names of this.names(prefix, index)) {
+  private async *indexedHeads(
+    prefix: string,
+    from: string,
+    index: Index,
+  ): AsyncIterable<HeadRecord[]> {
+    for await (const names of this.names(prefix, from, index)) {
       for (let at = 0; at < names.length; at += PAGE_HEADS) {
         const tags = names.slice(at, at + PAGE_HEADS)
         const records = await this.headReader.read(tags)
@@ -162,10 +166,10 @@ export class Listing {
     }
   }
 
-  private async *names(prefix: string, index: Index): AsyncIterable<string[]> {
+  private async *names(prefix: string, from: string, index: Index): AsyncIterable<string[]> {
     const { keys } = this
     const count = ROUND_NAMES / keys.groups.length
-    const [start, end] = boundsOf(prefix)
+    const [start, end] = [bound('[', from), boundsOf(prefix)[1]]
     const cursors = keys.groups.map(
       (group): GroupCursor => ({ group, last: undefined, ended: false, names: [] }),
     )

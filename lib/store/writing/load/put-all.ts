@@ -2,17 +2,14 @@
 import { unlessAborted } from '../../../eventually.js'
 import { invalidArgument } from '../../../options.js'
 import { Pace } from '../../../pace.js'
-import { intersect, unite } from '../../../set/algebra.js'
-import { BlockSet } from '../../../set/block-set.js'
 import type { IdKind } from '../../../set/id-kind.js'
-import { allIds } from '../../indexes/union.js'
 import { isKey, keyedIdAt, NO_ID } from '../../keys/ids.js'
 import { isList, isStream } from '../../options.js'
-import { View } from '../../reading/view.js'
 import type { PutAllOptions, PutAllResult } from '../../types.js'
 import { visitItem } from '../item.js'
 import { KeyLoad } from '../keys.js'
 import type { Step } from '../steps.js'
+import { wantColumns } from '../upgrade.js'
 import type { Writer } from '../writer.js'
 import { ChunkBuilder } from './chunk-builder.js'
 import { ChunkQueue } from './chunk-queue.js'
@@ -41,17 +38,14 @@ export async function putAll<Id>(
     )
     await unlessAborted(intake.read(source), signal)
     const { items, highest } = intake
-    const existing = new ExistingIds(writer, chunks.length > 1, pace)
+    if (items > 0) wantColumns(writer)
     const keyLoad = new KeyLoad(writer.state)
     let done = 0
     for await (const chunk of chunks.drain()) {
       const written = writer.alone(async (write) => {
-        let ids = BlockSet.EMPTY
         const stepsOf = async (areAllNew: boolean): Promise<Step[]> => {
           const columns = await chunk.steps(pace)
-          ids = columns.ids
-          const known = await existing.among(areAllNew ? BlockSet.EMPTY : ids)
-          return [{ type: 'clear', ids: known }, ...columns.steps]
+          return areAllNew ? columns.steps : [{ type: 'clear', ids: columns.ids }, ...columns.steps]
         }
         const { keys } = chunk
         const follow = (found: Float64Array, firstNew: number) => {
@@ -63,7 +57,6 @@ export async function putAll<Id>(
         const noting: Step = { type: 'keys', keys, action: 'find', highest, follow: () => [] }
         const first = writer.state.takesKeys ? [noting] : []
         await write(keys.length > 0 ? [keyed] : [...first, ...(await stepsOf(false))], { signal })
-        existing.add(ids)
       })
       await unlessAborted(written, signal)
       done += chunk.items
@@ -132,36 +125,5 @@ class ItemIntake<Id> {
     this.pace.throwIfAborted()
     if (this.builder.items > 0) await this.chunks.add(this.builder)
     this.report()
-  }
-}
-
-/**
- * Finding the tags that a chunk's IDs have means looking at every tag. Most often the IDs are new,
- * so the store's IDs are worked out once, and kept up to date for as long as nobody else writes.
- */
-class ExistingIds {
-  private ids: BlockSet | undefined = undefined
-  /** The commit that `ids` is of. */
-  private version = -1
-
-  constructor(
-    private readonly writer: Writer,
-    private isWanted: boolean,
-    private readonly pace: Pace,
-  ) {}
-
-  /** Those of the IDs that may be in the store. The writer must be standing still. */
-  async among(ids: BlockSet): Promise<BlockSet> {
-    const { state } = this.writer
-    if (this.isWanted && !state.backend.consistency.isContended) {
-      this.ids = await allIds(new View(state, state.timeline.now()), this.pace)
-    } else if (state.timeline.version !== this.version) this.ids = undefined
-    this.isWanted = false
-    return this.ids ? intersect(this.ids, ids) : ids
-  }
-
-  add(written: BlockSet): void {
-    this.ids &&= unite(this.ids, written)
-    this.version = this.writer.state.timeline.version
   }
 }

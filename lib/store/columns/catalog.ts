@@ -1,16 +1,17 @@
 import { type Eventually, whenReady } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import type { Interval, TextBounds } from '../../query/bounds.js'
-import { uniteListed } from '../../query/engine.js'
+import { run } from '../../query/coroutine.js'
 import { sourceOfSet } from '../../query/plan/leaf.js'
 import type { Catalog, ListedTag, Source } from '../../query/source.js'
-import { allIds, unionOf } from '../indexes/union.js'
+import { listSources } from '../reading/listing.js'
+import { IntervalSource } from '../reading/number-field.js'
+import { TagSource } from '../reading/tag-source.js'
+import type { View } from '../reading/view.js'
 import type { Head } from '../records/head.js'
-import { compareTags, NUMBERS_PREFIX } from '../records/tag-bytes.js'
-import { listSources } from './listing.js'
-import { IntervalSource } from './number-field.js'
-import { TagSource } from './tag-source.js'
-import type { View } from './view.js'
+import { NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { columnOf } from './columns.js'
+import { allIds, unionIfRepeated } from './unions.js'
 
 /** A view of the store, as the query engine asks for it. */
 export class StoreCatalog implements Catalog {
@@ -34,7 +35,7 @@ export class StoreCatalog implements Catalog {
   }
 
   union(prefix: string, pace: Pace): Eventually<Source | undefined> {
-    return whenReady(unionOf(this.view, prefix, pace), (ids) => ids && sourceOfSet(ids))
+    return whenReady(unionIfRepeated(this.view, prefix, pace), (ids) => ids && sourceOfSet(ids))
   }
 
   all(pace: Pace): Eventually<Source> {
@@ -48,16 +49,12 @@ export class StoreCatalog implements Catalog {
   }
 
   async whereText(field: string, bounds: TextBounds, pace: Pace): Promise<Source> {
-    const { gt, gte, lt, lte } = bounds
-    const isWithin = ({ tag }: ListedTag) => {
-      const from = (bound: string) => compareTags(tag, `${field}:${bound}`)
-      const isAbove = (gt === undefined || from(gt) > 0) && (gte === undefined || from(gte) >= 0)
-      return isAbove && (lt === undefined || from(lt) < 0) && (lte === undefined || from(lte) <= 0)
-    }
-    async function* within(pages: AsyncIterable<readonly ListedTag[]>) {
-      for await (const page of pages) yield page.filter(isWithin)
-    }
-    return sourceOfSet(await uniteListed(within(this.list(`${field}:`, pace)), pace))
+    const prefix = `${field}:`
+    const [gt, gte, lt, lte] = [bounds.gt, bounds.gte, bounds.lt, bounds.lte].map((bound) =>
+      bound === undefined ? undefined : prefix + bound,
+    )
+    const column = await columnOf(this.view, field, pace)
+    return sourceOfSet(await run(column.holding({ prefix, gt, gte, lt, lte }, undefined, pace)))
   }
 
   async renew(error: unknown, attempt: number): Promise<Catalog> {

@@ -1,0 +1,154 @@
+// Counts the ordinals of chunks under masks, in kernel memory. One count is open at a time: whoever
+// has to wait takes the counts out with `suspend`, and puts them back with `resume`.
+import type { Chunk } from './chunk.js'
+import { Layout } from './chunk.js'
+import { COUNTER_BYTES, workbench } from './workbench.js'
+
+/** One count covers at most this many ordinals. A larger dictionary takes several. */
+export const MOST_COUNTED = 2 ** 20
+/** The kernel finds the last count on a list of up to this length. */
+const MOST_RANKED = 256
+
+// The counter's memory, in words: the counts with their spare one and padding, the ordinals of a
+// result, room for one chunk, and the arena.
+const ORDINALS = MOST_COUNTED + 64
+const SCRATCH = ORDINALS + MOST_COUNTED
+const SCRATCH_BYTES = 4 * 2 ** 20
+const ARENA = SCRATCH + SCRATCH_BYTES / 4
+const ARENA_BYTES = COUNTER_BYTES - 4 * ARENA
+/** A full arena starts afresh once this many times its size has been copied past it. */
+const MISSES_PER_ROUND = 16
+
+/** Ordinals in ascending order, each with a count above zero. */
+export interface Counts {
+  readonly ordinals: Int32Array
+  readonly counts: Int32Array
+}
+
+class Counter {
+  private readonly kernels = workbench().kernels
+  private readonly words = workbench().counter
+  private readonly bytes = new Uint8Array(this.words.buffer)
+  private readonly start = this.words.byteOffset
+  private first = 0
+  private span = 0
+  // Copying a chunk in takes as long as counting a twentieth of it, so chunks stay in an arena.
+  private round = 0
+  private used = 0
+  private missed = 0
+
+  /** Opens a count of the `span` ordinals from `first` on. Others are passed over. */
+  open(first: number, span: number): void {
+    this.first = first
+    this.span = span
+    this.words.fill(0, 0, span + 1)
+  }
+
+  suspend(): Int32Array {
+    return this.words.slice(0, this.span)
+  }
+
+  resume(first: number, counts: Int32Array): void {
+    this.first = first
+    this.span = counts.length
+    this.words.set(counts)
+  }
+
+  add(ordinal: number, step: number): void {
+    const offset = ordinal - this.first
+    if (offset >= 0 && offset < this.span) this.words[offset] += step
+  }
+
+  /** Counts the slots that are in the workbench's mask or, unless `isMasked`, all of them. */
+  addChunk(chunk: Chunk, isMasked: boolean): void {
+    const { kernels, first, span } = this
+    if (chunk.greatest < first || chunk.least >= first + span) return
+    const { mask } = workbench()
+    const slots = chunk.layout === Layout.Pairs ? 32 * mask.length : chunk.index.length
+    const mayInvert = chunk.totalCount > 0 && chunk.least >= first && chunk.greatest < first + span
+    // Where most slots are wanted, it is quicker to take the others away from the totals.
+    const inverts =
+      mayInvert && (!isMasked || 2 * kernels.countMask(mask.byteOffset, slots) > slots)
+    if (inverts) this.addTotals(chunk)
+    if (inverts && !isMasked) return
+    if (!isMasked) mask.fill(-1)
+    this.count(chunk, 0, first, span, mask, inverts ? -1 : 0)
+  }
+
+  /** Ends the count. It may leave out the ordinals that are not among the `wanted` commonest. */
+  close(wanted: number): Counts {
+    const { kernels, words, start, first, span } = this
+    words.fill(0, span, span + 16)
+    if (first === 0) words[0] = 0
+    const out = start + 4 * ORDINALS
+    const isCut = wanted <= MOST_RANKED && wanted < span
+    const bar = isCut ? kernels.nthLargest(start, span, wanted, out) : 0
+    const kept = kernels.keepCounts(start, span, Math.max(1, bar), first, out)
+    return { ordinals: words.slice(ORDINALS, ORDINALS + kept), counts: words.slice(0, kept) }
+  }
+
+  private addTotals(chunk: Chunk): void {
+    const { words, start } = this
+    const { least, totalCount } = chunk
+    if (chunk.totals) words.set(chunk.totals, ORDINALS)
+    else {
+      words.fill(0, ORDINALS, ORDINALS + totalCount + 1)
+      this.count(chunk, ORDINALS, least, totalCount, workbench().selected.fill(-1), 0)
+      chunk.totals = words.slice(ORDINALS, ORDINALS + totalCount)
+    }
+    this.kernels.addCounts(start + 4 * ORDINALS, totalCount, start + 4 * (least - this.first))
+  }
+
+  /** The counts of the `span` ordinals from `first` on start at word `to`. */
+  private count(
+    chunk: Chunk,
+    to: number,
+    first: number,
+    span: number,
+    mask: Int32Array,
+    invert: number,
+  ) {
+    const { kernels, words } = this
+    if (chunk.bytes.length > SCRATCH_BYTES) {
+      const { rows, ordinals, length } = chunk.pairs()
+      for (let i = 0; i < length; i++) {
+        const isSet = ((mask[rows[i] >> 5] ^ invert) >> rows[i]) & 1
+        if (isSet) words[to + Math.min((ordinals[i] - first) >>> 0, span)] += invert | 1
+      }
+      return
+    }
+    const index = this.addressOf(chunk)
+    const ordinals = index + chunk.ordinals.start
+    kernels.countInto(this.start + 4 * to, first, span)
+    if (chunk.layout === Layout.Cells) kernels.countCells(index, mask.byteOffset, invert)
+    else if (chunk.layout === Layout.Lists)
+      kernels.countLists(index, ordinals, mask.byteOffset, invert)
+    else kernels.countPairs(index, ordinals, mask.byteOffset, invert)
+  }
+
+  /** A full arena keeps what it has, so that a scan larger than it still finds some chunks there. */
+  private addressOf(chunk: Chunk): number {
+    if (chunk.round === this.round) return chunk.address
+    const { length } = chunk.bytes
+    if (this.missed > MISSES_PER_ROUND * ARENA_BYTES) {
+      this.round++
+      this.used = this.missed = 0
+    }
+    const fits = this.used + length <= ARENA_BYTES
+    const address = this.start + (fits ? 4 * ARENA + this.used : 4 * SCRATCH)
+    this.bytes.set(chunk.bytes, address)
+    if (fits) {
+      chunk.address = address
+      chunk.round = this.round
+      this.used += (length + 15) & ~15
+    } else this.missed += length
+    return address
+  }
+}
+
+let made: Counter | undefined
+
+export function counter(): Counter {
+  made ??= new Counter()
+  return made
+}

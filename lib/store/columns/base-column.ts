@@ -1,0 +1,53 @@
+import type { Counts } from '../../numbers/counter.js'
+import type { Pairs } from '../../numbers/pairs.js'
+import type { Pace } from '../../pace.js'
+import type { Coroutine } from '../../query/coroutine.js'
+import type { BlockSet } from '../../set/block-set.js'
+import { PAGE_ORDINALS } from '../records/dictionary.js'
+import type { Cells, Column, Selected, Selection, TagFilter } from './column.js'
+import type { Dictionary } from './dictionary.js'
+
+/** What all columns do through their dictionaries. */
+export abstract class BaseColumn implements Column {
+  constructor(readonly dictionary: Dictionary) {}
+
+  get ordinalLimit(): number {
+    return this.dictionary.pageCount * PAGE_ORDINALS
+  }
+
+  /** It may leave out the tags that the selection will not list, unless that wants their total. */
+  protected abstract count(
+    ids: BlockSet | undefined,
+    selection: Selection,
+    pace: Pace,
+  ): Coroutine<Counts>
+  /** As `cellsOf`. */
+  abstract pairsOf(ids: BlockSet, pace: Pace): Coroutine<Pairs>
+  abstract holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet>
+
+  *top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
+    const isIdle = (selection.limit === 0 && !selection.total) || ids?.size === 0
+    if (isIdle || this.ordinalLimit === 0) return { lines: [], total: 0 }
+    return yield* this.dictionary.select(yield* this.count(ids, selection, pace), selection, pace)
+  }
+
+  select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
+    return this.dictionary.select(counts, selection, pace)
+  }
+
+  *cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells> {
+    const { rows, ordinals, length } = yield* this.pairsOf(ids, pace)
+    // The first view of a small array moves it off the heap, which costs more than a copy.
+    const cut = (list: Int32Array) =>
+      length < 16 ? list.slice(0, length) : list.subarray(0, length)
+    return { ranks: cut(rows), ordinals: cut(ordinals) }
+  }
+
+  tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {
+    return this.dictionary.tagsAt(ordinals, pace)
+  }
+}
+
+/** How many of the commonest tags that pass its filter a selection needs to know. */
+export const commonestWanted = ({ order, total, limit }: Selection) =>
+  order === 'count' && !total ? limit : Infinity

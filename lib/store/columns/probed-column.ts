@@ -1,0 +1,137 @@
+// A column that has only a dictionary, and asks each of its tags. That is the quickest way for a few
+// tags or for large ones, whose chunks would take many times their own memory, and it is how the
+// chunks of other columns are first made.
+import type { Counts } from '../../numbers/counter.js'
+import { Pairs } from '../../numbers/pairs.js'
+import { wordsOf } from '../../numbers/rows.js'
+import type { Pace } from '../../pace.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
+import { partitionPoint } from '../../search.js'
+import { countShared, intersect } from '../../set/algebra.js'
+import { BlockSet } from '../../set/block-set.js'
+import { visitSegments } from '../reading/tag-source.js'
+import type { View } from '../reading/view.js'
+import type { Head } from '../records/head.js'
+import { pointOf } from '../records/point.js'
+import { BaseColumn, commonestWanted } from './base-column.js'
+import type { Selection, TagFilter } from './column.js'
+import type { NameList } from './name-list.js'
+import { Ranks } from './ranks.js'
+import { Uniter } from './uniter.js'
+
+const HEADS_AT_ONCE = 256
+
+export class ProbedColumn extends BaseColumn {
+  /** `listed` are the heads by ordinal, where the view has just listed them all. */
+  constructor(
+    private readonly view: View,
+    private readonly names: NameList,
+    private readonly listed?: readonly Head[],
+  ) {
+    super(names)
+  }
+
+  protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {
+    const wanted = commonestWanted(selection)
+    const found: [ordinal: number, count: number][] = []
+    /** The highest counts so far, descending. A tag that is smaller than the last is passed over. */
+    const best: number[] = []
+    for (const batch of batchesOf(yield* this.names.matching(selection, pace))) {
+      const heads = yield* this.headsAt(batch, pace)
+      for (const i of [...heads.keys()].sort((a, b) => heads[b].size - heads[a].size)) {
+        if (heads[i].size < (best[wanted - 1] ?? 1)) break
+        const count = yield* countIn(this.view, heads[i], ids, pace)
+        if (count === 0) continue
+        found.push([batch[i], count])
+        if (wanted > HEADS_AT_ONCE) continue
+        best.splice(
+          partitionPoint(0, best.length, (place) => best[place] >= count),
+          0,
+          count,
+        )
+        if (best.length > wanted) best.pop()
+      }
+    }
+    found.sort(([a], [b]) => a - b)
+    const columnOf = (place: number) => Int32Array.from(found, (pair) => pair[place])
+    return { ordinals: columnOf(0), counts: columnOf(1) }
+  }
+
+  *pairsOf(ids: BlockSet, pace: Pace): Coroutine<Pairs> {
+    const pairs = new Pairs()
+    const ranks = new Ranks(ids)
+    const point = ids.size === 1 ? ids.idAt(0, pointOf) : undefined
+    for (let first = 1; first <= this.names.length && ids.size > 0; first += HEADS_AT_ONCE) {
+      const length = Math.min(HEADS_AT_ONCE, this.names.length + 1 - first)
+      const heads = yield* this.headsAt(
+        Array.from({ length }, (_, i) => first + i),
+        pace,
+      )
+      for (let i = 0; i < length; i++) {
+        if (point) {
+          const holds = this.view.has(heads[i], point[0], point[1])
+          if (holds instanceof Promise ? yield holds : holds) pairs.push(0, first + i)
+          continue
+        }
+        yield* visitSegments(this.view, heads[i], ids, pace, (set) => {
+          const shared = intersect(ids, set)
+          if (shared.size === 0) return
+          const words = wordsOf(shared)
+          for (let row = 0; row < shared.size; row++) pairs.push(ranks.of(words, row), first + i)
+        })
+      }
+    }
+    return point ? pairs : pairs.sort(ids.size)
+  }
+
+  *holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet> {
+    if (ids?.size === 0) return BlockSet.EMPTY
+    const uniter = new Uniter()
+    yield* this.visitTags(yield* this.names.matching(filter, pace), ids, pace, (set) =>
+      uniter.add(ids ? intersect(ids, set) : set),
+    )
+    return uniter.finish()
+  }
+
+  /** Gives `use` those segments of the tags that may hold some of the IDs. */
+  *visitTags(
+    ordinals: readonly number[],
+    ids: BlockSet | undefined,
+    pace: Pace,
+    use: (set: BlockSet, ordinal: number) => void,
+  ): Coroutine<void> {
+    for (const batch of batchesOf(ordinals)) {
+      for (const [i, head] of (yield* this.headsAt(batch, pace)).entries()) {
+        yield* visitSegments(this.view, head, ids, pace, (set) => use(set, batch[i]))
+      }
+    }
+  }
+
+  private *headsAt(ordinals: readonly number[], pace: Pace): Coroutine<readonly Head[]> {
+    const { listed, names, view } = this
+    if (names.length > HEADS_AT_ONCE && pace.due()) yield pace.pause()
+    if (listed?.length) return ordinals.map((ordinal) => listed[ordinal])
+    return yield* wait(view.heads(ordinals.map((ordinal) => names.tagAt(ordinal))))
+  }
+}
+
+function* batchesOf(ordinals: readonly number[]): Iterable<readonly number[]> {
+  for (let at = 0; at < ordinals.length; at += HEADS_AT_ONCE) {
+    yield ordinals.slice(at, at + HEADS_AT_ONCE)
+  }
+}
+
+/** How many of the IDs the tag has. Undefined stands for all IDs. */
+export function* countIn(
+  view: View,
+  head: Head,
+  ids: BlockSet | undefined,
+  pace: Pace,
+): Coroutine<number> {
+  if (!ids) return head.size
+  let count = 0
+  yield* visitSegments(view, head, ids, pace, (set) => {
+    count += countShared(ids, set)
+  })
+  return count
+}

@@ -1,0 +1,243 @@
+// One column of a table. Each operation goes through the row groups that matter: first their chunks,
+// and then the flips that wait in their heads.
+import { allReady } from '../../eventually.js'
+import type { Chunk } from '../../numbers/chunk.js'
+import { type Counts, counter, MOST_COUNTED } from '../../numbers/counter.js'
+import { Pairs } from '../../numbers/pairs.js'
+import { putWords, setOfWords, windowOfWords } from '../../numbers/rows.js'
+import { workbench } from '../../numbers/workbench.js'
+import type { Pace } from '../../pace.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
+import { partitionPoint } from '../../search.js'
+import { intersect, subtract, unite } from '../../set/algebra.js'
+import { BlockSet } from '../../set/block-set.js'
+import { concatenate } from '../../set/many.js'
+import { overlapsWindows } from '../../set/window-bitmap.js'
+import type { Flips } from '../records/flips.js'
+import type { Head } from '../records/head.js'
+import { setOfPoints } from '../records/point.js'
+import { BaseColumn, commonestWanted } from './base-column.js'
+import type { Selection, TagFilter } from './column.js'
+import type { Dictionary } from './dictionary.js'
+import { Ranks } from './ranks.js'
+import { groupOf, type Rows, type Table } from './table.js'
+
+/** Groups that are fetched together, and worked on between two chances to pause. */
+const GROUPS_AT_ONCE = 16
+
+/** What a column has in one row group. */
+interface Piece {
+  readonly index: number
+  readonly rows: Rows | undefined
+  readonly chunk: Chunk | undefined
+  readonly flips: Flips
+  /** The column's stretch of the flips. */
+  readonly from: number
+  readonly to: number
+}
+
+const slots = new Int32Array(65536)
+const ranks = new Int32Array(65536)
+
+export class TableColumn extends BaseColumn {
+  constructor(
+    private readonly table: Table,
+    private readonly column: number,
+    dictionary: Dictionary,
+  ) {
+    super(dictionary)
+  }
+
+  protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {
+    const wanted = this.dictionary.isAllIn(selection) ? commonestWanted(selection) : Infinity
+    const batches = this.batchesOf(ids)
+    const results: Counts[] = []
+    for (let first = 0; first < this.ordinalLimit; first += MOST_COUNTED) {
+      counter().open(first, Math.min(MOST_COUNTED, this.ordinalLimit - first))
+      for (const [i, batch] of batches.entries()) {
+        let pieces =
+          i > 0 && pace.due() ? pace.pause().then(() => this.load(batch)) : this.load(batch)
+        if (pieces instanceof Promise) {
+          const counts = counter().suspend()
+          pieces = (yield pieces) as Piece[]
+          counter().resume(first, counts)
+        }
+        for (const piece of pieces) countPiece(piece, ids)
+      }
+      results.push(counter().close(wanted))
+    }
+    if (results.length === 1) return results[0]
+    const join = (name: keyof Counts) => joinLists(results.map((result) => result[name]))
+    return { ordinals: join('ordinals'), counts: join('counts') }
+  }
+
+  *pairsOf(ids: BlockSet, pace: Pace): Coroutine<Pairs> {
+    const pairs = new Pairs()
+    const flipped = new Pairs(0)
+    const own = new Ranks(ids)
+    for (const [i, batch] of this.batchesOf(ids).entries()) {
+      if (i > 0 && pace.due()) yield pace.pause()
+      for (const piece of yield* wait(this.load(batch))) {
+        this.gather(piece, own, pairs)
+        this.gatherFlips(piece, own, flipped)
+      }
+    }
+    return pairs.after(flipped)
+  }
+
+  *holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet> {
+    let wanted: Uint8Array | undefined
+    if (!this.dictionary.isAllIn(filter)) {
+      wanted = new Uint8Array(this.ordinalLimit)
+      const ordinals = yield* this.dictionary.matching(filter, pace)
+      if (ordinals.length === 0) return BlockSet.EMPTY
+      for (const ordinal of ordinals) wanted[ordinal] = 1
+    }
+    // Looking up a few IDs is quicker than going through whole chunks.
+    const areFew = ids && ids.size <= 1024 * ids.blocks.length && ids.size <= slots.length
+    if (areFew) return yield* this.lookUp(ids, wanted, pace)
+    const stored: BlockSet[] = []
+    const flipped: number[] = []
+    for (const batch of this.batchesOf(ids)) {
+      for (const { rows, chunk, flips, from, to } of yield* wait(this.load(batch))) {
+        if (rows && chunk) stored.push(storedHolders(rows, chunk, wanted))
+        for (let i = from; i < to; i++) flipped.push(flips.window(i), flips.low(i))
+        if (pace.due()) yield pace.pause()
+      }
+    }
+    const unsure = setOfPoints(flipped)
+    const held = unite(
+      subtract(concatenate(stored), unsure),
+      yield* this.lookUp(unsure, wanted, pace),
+    )
+    return ids ? intersect(ids, held) : held
+  }
+
+  private *lookUp(ids: BlockSet, wanted: Uint8Array | undefined, pace: Pace): Coroutine<BlockSet> {
+    const { rows, ordinals, length } = yield* this.pairsOf(ids, pace)
+    if (length === 0) return BlockSet.EMPTY
+    const words = new Ranks(ids).words
+    let end = 0
+    for (let i = 0, last = -1; i < length; i++) {
+      if (rows[i] === last || (wanted && !wanted[ordinals[i]])) continue
+      last = rows[i]
+      words.copyWithin(2 * end++, 2 * last, 2 * last + 2)
+    }
+    return setOfWords(words.subarray(0, 2 * end))
+  }
+
+  /** The groups that may have some of the IDs. */
+  private batchesOf(ids: BlockSet | undefined): number[][] {
+    const { table } = this
+    const batches: number[][] = []
+    if (table.windows.length === 0 || ids?.size === 0) return batches
+    const last = ids ? table.ownerOf(ids.lastWindow) : table.windows.length - 1
+    for (let index = ids ? table.ownerOf(ids.firstWindow) : 0, count = 0; index <= last; index++) {
+      if (ids && !overlapsWindows(ids, table.firstOwned(index), table.lastOwned(index))) continue
+      if (count++ % GROUPS_AT_ONCE === 0) batches.push([])
+      batches[batches.length - 1].push(index)
+    }
+    return batches
+  }
+
+  private load(indexes: readonly number[]): Piece[] | Promise<Piece[]> {
+    const heads = this.table.heads(indexes)
+    if (heads instanceof Promise) return heads.then((read) => this.piecesOf(indexes, read))
+    return this.piecesOf(indexes, heads)
+  }
+
+  private piecesOf(indexes: readonly number[], heads: readonly Head[]) {
+    const { table, column } = this
+    return allReady(
+      heads.map((head, i) => {
+        const { flips } = groupOf(head)
+        const [index, from, to] = [indexes[i], flips.before(column), flips.before(column + 1)]
+        const chunk = table.chunk(head, column)
+        const rows = chunk && table.rows(head)
+        if (chunk instanceof Promise || rows instanceof Promise) {
+          return Promise.all([rows, chunk]).then(
+            ([rows, chunk]): Piece => ({ index, rows, chunk, flips, from, to }),
+          )
+        }
+        return { index, rows, chunk, flips, from, to }
+      }),
+    )
+  }
+
+  /** Appends the ordinals that the chunk has for the IDs. */
+  private gather({ index, rows, chunk }: Piece, own: Ranks, out: Pairs): void {
+    if (!rows || !chunk) return
+    const { words, ids } = own
+    const before = (window: number) =>
+      partitionPoint(0, ids.size, (rank) => windowOfWords(words, rank) < window)
+    const from = before(Math.max(rows.ids.firstWindow, this.table.firstOwned(index)))
+    const to = before(Math.min(rows.ids.lastWindow, this.table.lastOwned(index)) + 1)
+    chunk.gather(slots, ranks, findSlots(rows, words, from, to), out)
+  }
+
+  /** Appends the flips of the IDs, with `changeOf` for ordinals. */
+  private gatherFlips({ flips, from, to }: Piece, own: Ranks, out: Pairs): void {
+    const { ids } = own
+    const words = new Uint32Array(2)
+    for (let i = from; i < to; i++) {
+      if (!ids.has(flips.window(i), flips.low(i))) continue
+      putWords(words, 0, flips.window(i), flips.low(i))
+      out.push(own.of(words, 0), flips.change(i))
+    }
+  }
+}
+
+function countPiece({ rows, chunk, flips, from, to }: Piece, ids: BlockSet | undefined): void {
+  const counts = counter()
+  const isMasked = ids && rows?.slots.mask(ids)
+  // The mask of a run is its window's bitmap, which is quicker to ask than the set.
+  const window = isMasked && rows?.isRun ? rows.ids.firstWindow : -1
+  const { mask } = workbench()
+  for (let i = from; i < to; i++) {
+    const low = flips.low(i)
+    const own = flips.window(i)
+    const isWanted = !ids || (own === window ? (mask[low >> 5] >> low) & 1 : ids.has(own, low))
+    if (isWanted) counts.add(flips.change(i) >> 1, 2 * (flips.change(i) & 1) - 1)
+  }
+  if (chunk && (isMasked || !ids)) counts.addChunk(chunk, ids !== undefined)
+}
+
+/** Puts the rows' slots for the IDs from `from` up to `to` in `slots` and `ranks`. Returns how many. */
+function findSlots(rows: Rows, words: Uint32Array, from: number, to: number): number {
+  const { size } = rows.ids
+  // Where the IDs are many, walking along the rows is quicker than searching them for each.
+  const own = !rows.isRun && 32 * (to - from) > size ? new Ranks(rows.ids).words : undefined
+  let count = 0
+  for (let rank = from, at = 0; rank < to; rank++) {
+    const [lower, upper] = [words[2 * rank], words[2 * rank + 1]]
+    let slot = lower & 0xffff
+    if (own) {
+      while (at < size && (own[2 * at + 1] - upper || own[2 * at] - lower) < 0) at++
+      slot = at < size && own[2 * at] === lower && own[2 * at + 1] === upper ? at : -1
+    } else if (!rows.isRun) slot = rows.slots.find(windowOfWords(words, rank), slot)
+    if (slot < 0 || slot >= size) continue
+    slots[count] = slot
+    ranks[count++] = rank
+  }
+  return count
+}
+
+/** The rows that have a wanted ordinal in the chunk or, without `wanted`, any. */
+function storedHolders(rows: Rows, chunk: Chunk, wanted: Uint8Array | undefined): BlockSet {
+  const { rows: own, ordinals, length } = chunk.pairs()
+  const selected = workbench().selected.fill(0)
+  for (let i = 0; i < length && own[i] < rows.ids.size; i++) {
+    selected[own[i] >> 5] |= (wanted ? wanted[ordinals[i]] : 1) << own[i]
+  }
+  return rows.slots.selected()
+}
+
+function joinLists(lists: readonly Int32Array[]): Int32Array {
+  const joined = new Int32Array(lists.reduce((sum, { length }) => sum + length, 0))
+  let at = 0
+  for (const list of lists) {
+    joined.set(list, at)
+    at += list.length
+  }
+  return joined
+}
