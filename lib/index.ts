@@ -37,18 +37,23 @@ export { Cursor, type CursorOptions } from './set/cursor.js'
 export { BigIdSet, IdSet } from './set/id-set.js'
 export type { RoaringOptions } from './set/roaring/format.js'
 export type { EncodeOptions } from './set/sorted-set.js'
-export type { FieldInfo, FieldKind, ItemsOptions, StoredItem } from './store/fields/types.js'
-export { salvage } from './store/maintenance/salvage.js'
+export { salvage } from './store/admin/salvage.js'
+export type {
+  FacetValue,
+  FieldInfo,
+  FieldKind,
+  ItemsOptions,
+  NumberStats,
+  StoredItem,
+} from './store/fields/types.js'
 export { openStore, type StoreLocation } from './store/open.js'
 export type { StoreOptions } from './store/options.js'
 export type { Reader, Snapshot } from './store/reader.js'
 export type {
   FacetRequest,
-  FacetValue,
   FieldFilter,
   FilterValue,
   FilterValues,
-  NumberStats,
   SearchRequest,
   SearchResult,
   Sort,
@@ -57,6 +62,7 @@ export type { Store } from './store/store.js'
 export type {
   AlsoOperation,
   BatchOperation,
+  CacheUsage,
   CheckReport,
   Facet,
   FacetOptions,
@@ -68,7 +74,6 @@ export type {
   LoadOptions,
   LoadProgress,
   LoadResult,
-  CacheUsage,
   NumbersAndKeys,
   Pair,
   Problem,

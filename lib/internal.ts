@@ -15,16 +15,15 @@ export { Query } from './query/expression.js'
 export { checkField, checkTag, MAX_TAG_BYTES } from './query/tag.js'
 // Telling the forms of Roaring apart, and from other files.
 export { bitsOfForm, endsFrozen, FROZEN_ADVICE, roaringForm } from './set/roaring/format.js'
-export { isDamage } from './store/failures.js'
 // A tag's records as they are stored, for the dump.
-export { describeTag, describeTags, type TagDescription } from './store/maintenance/describe.js'
+export { describeTag, describeTags, type TagDescription } from './store/admin/describe.js'
 // The same for number fields and keys, in sum.
 export {
   describeKeys,
   describeNumberFields,
   type KeysDescription,
   type NumberFieldDescription,
-} from './store/maintenance/summaries.js'
+} from './store/admin/summaries.js'
 // Numbers and keys as they are, so that an export imports as it was.
 export {
   checkKeys,
@@ -32,7 +31,8 @@ export {
   readNumbers,
   writeKeys,
   writeNumbers,
-} from './store/maintenance/transfer.js'
+} from './store/admin/transfer.js'
+export { isDamage } from './store/failures.js'
 export { labelHead } from './store/records/head-anatomy.js'
 // Handing `putAll` many entries at a time.
 export { EntryBatch } from './store/writing/load/put-all.js'

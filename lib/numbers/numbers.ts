@@ -5,20 +5,30 @@
 //   this file     the working form: one code of 16 or 32 bits, or one double, in each slot
 //   slots.ts      which slot an ID has, and sets of IDs as masks over the slots
 //   rows.ts       the form in which numbers are merged when a segment is written
+//   intervals.ts  what a filter compares numbers with
 //   ranking.ts and summary.ts   what a sort and the stats of a search gather over many segments
 //   workbench.ts  the kernels and their memory, which tally.ts also lends to the store's columns
 import { BlockSet } from '../set/block-set.js'
 import type { Codes, Decoded } from './encoding.js'
+import type { Intervals } from './intervals.js'
 import type { Ranked, Ranking } from './ranking.js'
 import { Rows, wordsOf } from './rows.js'
 import { type Slots, slotsOf } from './slots.js'
-import type { Summary } from './summary.js'
+import type { Summaries } from './summary.js'
 import { workbench } from './workbench.js'
 
 /** The kernels take slots in multiples of this. */
 const SLOTS_AT_ONCE = 128
 /** The objects round the codes. */
 const OBJECT_BYTES = 2048
+
+/** Up to this many intervals, a pass of the kernel for each beats looking each number up once. */
+const INTERVALS_IN_KERNEL = 16
+
+/** Takes numbers, each with how often it occurs. */
+export interface Tally {
+  add(value: number, count: number): void
+}
 
 /** The IDs whose stored numbers pending changes override: those from `from` up to `to` of a list. */
 interface Outdated {
@@ -103,24 +113,88 @@ export class Numbers {
     return output.subarray(0, this.ids.size)
   }
 
-  /** The IDs whose numbers lie from `min` to `max`. */
-  within(min: number, max: number): BlockSet {
-    if (min <= this.min && this.max <= max) return this.ids
-    return this.select(min, max) ? this.slots.selected() : BlockSet.EMPTY
+  /** Gives the rows from `from` up to `to`, which lie within its windows, their numbers or NaN. */
+  gather({ words, values }: Rows, from: number, to: number): void {
+    const { codes, factor } = this
+    const slots = this.slots.locate(words, from, to)
+    const least = this.least
+    if (this.lastCode === 0) {
+      for (let i = 0; i < to - from; i++) if (slots[i] >= 0) values[from + i] = codes[slots[i]]
+      return
+    }
+    for (let i = 0; i < to - from; i++) {
+      const code = slots[i] < 0 ? 0 : codes[slots[i]]
+      if (code !== 0) values[from + i] = (least + (code - 1)) / factor
+    }
   }
 
-  /** Adds the numbers of those of the IDs that have one. */
-  summarize(ids: BlockSet, summary: Summary): void {
+  /** The IDs whose numbers lie in one of the intervals. */
+  within(intervals: Intervals): BlockSet {
+    const from = intervals.firstReaching(this.min)
+    const to = intervals.countFrom(this.max)
+    if (from >= to) return BlockSet.EMPTY
+    const { min, max } = intervals.list[from]
+    if (min <= this.min && this.max <= max) return this.ids
+    if (to - from === 1) return this.select(min, max) ? this.slots.selected() : BlockSet.EMPTY
+    const { mask, selected } = workbench()
+    const words = this.codes.length >> 5
+    mask.fill(0)
+    if (to - from <= INTERVALS_IN_KERNEL) {
+      for (const { min, max } of intervals.list.slice(from, to)) {
+        if (!this.select(min, max)) continue
+        for (let word = 0; word < words; word++) mask[word] |= selected[word]
+      }
+    } else {
+      for (let slot = 0; slot < this.slots.length; slot++) {
+        if (intervals.has(this.at(slot))) mask[slot >> 5] |= 1 << slot
+      }
+    }
+    selected.set(mask)
+    return this.slots.selected()
+  }
+
+  /**
+   * Tells how often each number occurs among the IDs, perhaps in several parts. With a `step` above
+   * 0, the numbers from one of its multiples up to the next may all be told as that multiple.
+   */
+  tally(ids: BlockSet, step: number, tally: Tally): void {
+    if (!this.slots.mask(ids)) return
+    const { codes, least, factor, lastCode } = this
+    const scaled = Math.round(step * factor)
+    const isWhole = scaled / factor === step && scaled < 2 ** 32 && Math.abs(least) < 2 ** 49
+    const width = isWhole ? Math.max(1, scaled) : 1
+    // The first cell starts this far below the integer of code 1.
+    const offset = width === 1 ? 0 : ((least % width) + width) % width
+    const cells = Math.floor((lastCode - 1 + offset) / width) + 1
+    if (lastCode === 0 || cells > codes.length) {
+      this.forEachMasked((value) => tally.add(value, 1))
+      return
+    }
+    const { kernels, inputBytes, mask, outputWords } = workbench()
+    inputBytes.set(this.bytes)
+    outputWords.fill(0, 0, cells + 1)
+    kernels.countCodes(
+      inputBytes.byteOffset,
+      codes.BYTES_PER_ELEMENT,
+      codes.length,
+      mask.byteOffset,
+      offset,
+      width,
+      outputWords.byteOffset,
+    )
+    for (let cell = 0; cell < cells; cell++) {
+      const count = outputWords[cell + 1]
+      if (count > 0) tally.add((least - offset + cell * width) / factor, count)
+    }
+  }
+
+  /** Adds the numbers of those of the IDs that have one to the first of the summaries. */
+  summarize(ids: BlockSet, summaries: Summaries): void {
     if (!this.slots.mask(ids)) return
     const { kernels, inputBytes, input, mask, summary: results } = workbench()
     const { codes } = this
     if (codes instanceof Float64Array) {
-      for (let word = 0; word < codes.length >> 5; word++) {
-        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) {
-          const value = codes[(word << 5) + 31 - Math.clz32(bits & -bits)]
-          if (!Number.isNaN(value)) summary.add(1, value, value, value)
-        }
-      }
+      this.forEachMasked((value) => summaries.add(0, 1, value, value, value))
       return
     }
     inputBytes.set(this.bytes)
@@ -129,7 +203,7 @@ export class Numbers {
     const [count, lowest, highest, sum] = results
     if (count === 0) return
     const total = (count * this.least + (sum - count)) / this.factor
-    summary.add(count, this.numberOf(lowest), this.numberOf(highest), total)
+    summaries.add(0, count, this.numberOf(lowest), this.numberOf(highest), total)
   }
 
   /** Offers those of the IDs that have a number that is not `outdated`, and could get in. */
@@ -155,6 +229,17 @@ export class Numbers {
       outputWords.byteOffset,
     )
     for (let i = 0; i < count; i++) this.offer(outputWords[i], ranking)
+  }
+
+  /** Visits the numbers in the slots of the workbench's `mask`. */
+  private forEachMasked(visit: (value: number) => void): void {
+    const { mask } = workbench()
+    for (let word = 0; word < this.codes.length >> 5; word++) {
+      for (let bits = mask[word]; bits !== 0; bits &= bits - 1) {
+        const value = this.at((word << 5) + 31 - Math.clz32(bits & -bits))
+        if (!Number.isNaN(value)) visit(value)
+      }
+    }
   }
 
   /** No slot whose code, times the sign, is above this can get in. It allows for rounding. */

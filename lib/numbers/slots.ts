@@ -3,7 +3,7 @@ import { intersect } from '../set/algebra.js'
 import type { BlockSet } from '../set/block-set.js'
 import type { Join } from '../set/lookup.js'
 import { readWindowBitmap, setOfWindowBitmap } from '../set/window-bitmap.js'
-import { setOfWords, wordsOf } from './rows.js'
+import { setOfWords, windowOfWords, wordsOf } from './rows.js'
 import { workbench } from './workbench.js'
 
 export interface Slots {
@@ -11,6 +11,11 @@ export interface Slots {
   readonly length: number
   /** A slot that the ID would have, or -1. It may be empty. */
   find(window: number, low: number): number
+  /**
+   * `find` for each of the IDs from `from` up to `to`, which ascend and lie within the segment's
+   * windows. The result is good until the next call.
+   */
+  locate(words: Uint32Array, from: number, to: number): Int32Array
   /** How many slots are for IDs up to and including this one. */
   countThrough(window: number, low: number): number
   /** The slot is in use, or lies before one that is. */
@@ -23,6 +28,15 @@ export interface Slots {
 
 /** IDs that fill at least one part in this many of their window get a slot for every low part. */
 const DENSITY = 8
+
+/** Looking one ID up takes as long as passing over this many in a list. */
+const IDS_PER_LOOK_UP = 32
+
+/** The workbench's `output`, unless that is too small. */
+function roomFor(count: number): Int32Array {
+  const { buffer, byteOffset, length } = workbench().outputWords
+  return count <= length ? new Int32Array(buffer, byteOffset, count) : new Int32Array(count)
+}
 
 export function slotsOf(ids: BlockSet): Slots {
   const length = ids.idAt(ids.size - 1, (_, low) => low + 1)
@@ -45,6 +59,15 @@ class SlotsByLow implements Slots {
 
   find(window: number, low: number): number {
     return window === this.ids.firstWindow && low < this.length ? low : -1
+  }
+
+  locate(words: Uint32Array, from: number, to: number): Int32Array {
+    const slots = roomFor(to - from)
+    for (let i = from; i < to; i++) {
+      const low = words[2 * i] & 0xffff
+      slots[i - from] = low < this.length ? low : -1
+    }
+    return slots
   }
 
   countThrough(window: number, low: number): number {
@@ -74,6 +97,25 @@ class SlotsByRank implements Slots {
 
   find(window: number, low: number): number {
     return this.ids.has(window, low) ? this.ids.countBelow(window, low) : -1
+  }
+
+  locate(words: Uint32Array, from: number, to: number): Int32Array {
+    const slots = roomFor(to - from)
+    if ((to - from) * IDS_PER_LOOK_UP < this.length) {
+      for (let i = from; i < to; i++) {
+        slots[i - from] = this.find(windowOfWords(words, i), words[2 * i] & 0xffff)
+      }
+      return slots
+    }
+    const own = wordsOf(this.ids)
+    for (let i = from, slot = 0; i < to; i++) {
+      const lower = words[2 * i]
+      const upper = words[2 * i + 1]
+      while (slot < this.length - 1 && (own[2 * slot + 1] - upper || own[2 * slot] - lower) < 0)
+        slot++
+      slots[i - from] = own[2 * slot] === lower && own[2 * slot + 1] === upper ? slot : -1
+    }
+    return slots
   }
 
   countThrough(window: number, low: number): number {

@@ -44,6 +44,15 @@ interface Kernels {
     wanted: number,
     out: Address,
   ): number
+  countCodes(
+    codes: Address,
+    codeBytes: number,
+    slots: number,
+    mask: Address,
+    offset: number,
+    width: number,
+    counts: Address,
+  ): void
   narrowMask(mask: Address, other: Address, slots: number): void
   summarize16: Summarize
   summarize32: Summarize

@@ -52,7 +52,7 @@ const double = new Float64Array(1)
 const bits = new BigInt64Array(double.buffer)
 
 /** The smallest double above `value`, which is below Infinity. */
-function nextUp(value: number): number {
+export function nextUp(value: number): number {
   if (value === 0) return Number.MIN_VALUE
   // Doubles of one sign are ordered by magnitude in the same way as their bits.
   double[0] = value

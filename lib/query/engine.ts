@@ -36,13 +36,9 @@ import type { Expression } from './expression.js'
 import { Intersection } from './plan/intersection.js'
 import { Leaf, sourceOfSet } from './plan/leaf.js'
 import type { PlanNode, PlanStep, Scope } from './plan/node.js'
-import { makePlan, type Plan, plainTags, planIntersection, planUnion } from './plan/planner.js'
+import { makePlan, type Plan, plainTags, planIntersection } from './plan/planner.js'
 import { Scan } from './scan.js'
-import type { Catalog, ListedTag, Source } from './source.js'
-
-/** `uniteListed` works on this many tags at a time, or on fewer that have this many IDs. */
-const BATCH_TAGS = 1024
-const BATCH_IDS = 2 ** 22
+import type { Catalog, Source } from './source.js'
 
 /** Which page of a query's results is wanted. By default, all of them. */
 export interface QueryOptions<Id = number> extends Abortable {
@@ -185,33 +181,6 @@ export function evaluate(
     const sets = wholeSets(sources)
     return sets ? intersectAll(sets) : collect(planIntersection(sources), WHOLE_RESULT, pace)
   })
-}
-
-/** The union of all the tags in a listing. It holds only a batch of them at a time. */
-export async function uniteListed(
-  pages: AsyncIterable<readonly ListedTag[]>,
-  pace: Pace,
-): Promise<BlockSet> {
-  const unite = (sources: readonly Source[]) => collect(planUnion(sources), WHOLE_RESULT, pace)
-  // Each union is more than twice as large as the next, so an ID is merged only a few times.
-  const unions: BlockSet[] = []
-  let batch: Source[] = []
-  let batchIds = 0
-  for await (const page of pages) {
-    for (const { source } of page) {
-      batchIds += source.size
-      if (batch.push(source) < BATCH_TAGS && batchIds < BATCH_IDS) continue
-      let union = await unite(batch)
-      while (unions.length > 0 && unions[unions.length - 1].size <= 2 * union.size) {
-        union = await unite([unions.pop() as BlockSet, union].map(sourceOfSet))
-      }
-      unions.push(union)
-      batch = []
-      batchIds = 0
-    }
-    if (pace.due()) await pace.pause()
-  }
-  return unite(batch.concat(unions.map(sourceOfSet)))
 }
 
 export function query<Id, Set>(

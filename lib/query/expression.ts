@@ -13,6 +13,7 @@ import {
   type TextBounds,
   textBoundsOf,
 } from './bounds.js'
+import type { Source } from './source.js'
 import { checkField, checkPrefix, checkTag } from './tag.js'
 
 export const MAX_DEPTH = 100
@@ -33,6 +34,8 @@ export type Term =
   | ({ readonly kind: 'where'; readonly field: string } & Comparison)
   | { readonly kind: 'text'; readonly field: string; readonly bounds: TextBounds }
   | { readonly kind: 'all' }
+  /** The union of operands that a search has looked up. It is good only for that state of the store. */
+  | { readonly kind: 'opened'; readonly sources: readonly Source[]; readonly areCompared: boolean }
 
 /**
  * What `and`, `or`, `parseQuery` and their like return. It is immutable, and fits any store.

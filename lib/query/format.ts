@@ -37,10 +37,10 @@ function formatTextBounds(bounds: TextBounds): string {
 /** `outer` is the precedence of the operator that the expression is an operand of. */
 function format(expression: Expression, outer: number, endsWord: RegExp): string {
   if (typeof expression === 'string') return formatName(expression, endsWord)
-  if (!(expression instanceof Query)) {
+  if (!(expression instanceof Query) || expression.term.kind === 'opened') {
     throw new IdSetError('INVALID_QUERY', 'Query text has no way to write a set of IDs')
   }
-  const { term } = expression
+  const term = expression.term
   switch (term.kind) {
     case 'range':
       return formatRange(term.span)

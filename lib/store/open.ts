@@ -11,8 +11,7 @@ import type { LevelHandle, SublevelPath } from './backends/level/handle.js'
 import { ServerLocation } from './backends/server-location.js'
 import { checkStoreOptions, type StoreOptions } from './options.js'
 import { platform } from './platform/node.js'
-import { keepSpecimens } from './search/specimens.js'
-import { StoreState } from './state.js'
+import { StoreState } from './reading/state.js'
 import { Store } from './store.js'
 import type { LevelDatabase } from './types.js'
 
@@ -74,7 +73,6 @@ export async function openStore(where: StoreLocation, options?: StoreOptions): P
       ? where.newBackend()
       : new LevelBackend(await openHandle(where, sublevel, settings), follow)
   const state = new StoreState(backend, await backend.open(settings), profile, cacheBytes, keys)
-  keepSpecimens(state)
   return new Store(state, domainOf(ids), readOnly)
 }
 

@@ -14,12 +14,14 @@ import type { BigIdSet, IdSet } from '../set/id-set.js'
 import { StoreCatalog } from './columns/catalog.js'
 import { countTags, holdersOf } from './columns/columns.js'
 import { closedError } from './failures.js'
-import type { StoredItem } from './fields/types.js'
+import { listFields } from './fields/listing.js'
+import type { FieldInfo, ItemsOptions, StoredItem } from './fields/types.js'
 import { isKey, listKeyedIds, NO_ID, packKeys, pointOfKeyed, toCallers } from './keys/ids.js'
 import { findIds, findKeys } from './keys/look-up.js'
 import { listTags } from './reading/listing.js'
 import { numberOf } from './reading/number-field.js'
 import { read, stream, type Work } from './reading/read.js'
+import type { StoreState } from './reading/state.js'
 import type { PointInTime } from './reading/timeline.js'
 import { totalsOf } from './reading/totals.js'
 import { View } from './reading/view.js'
@@ -29,10 +31,11 @@ import { decodeMetadata } from './records/metadata.js'
 import { PartKind } from './records/part.js'
 import { type Point, setOfPoints } from './records/point.js'
 import { BLANK, compareTags, NUMBERS_PREFIX } from './records/tag-bytes.js'
+import { checkItemsRequest, findItems, type ItemsRequest } from './search/items.js'
 import { type CheckedRequest, checkRequest } from './search/request.js'
 import { search } from './search/search.js'
+import type { Naming } from './search/subjects.js'
 import type { SearchRequest, SearchResult } from './search/types.js'
-import type { StoreState } from './state.js'
 import type { Facet, FacetOptions, StoreStats, TagSize } from './types.js'
 
 /** The class of the sets that a store with this type of ID gives. */
@@ -190,6 +193,43 @@ export abstract class Reader<
   }
 
   /**
+   * The item of each ID or key, in the order given, or undefined for one that the store does not have.
+   * Text is always a list, in tag order; a flag that is `false` is left out. With `fields`, only those
+   * are read. A list of more than 2^20 is refused as `LIMIT_EXCEEDED`.
+   *
+   * @example
+   * ```js
+   * await store.put(17, { colour: 'red', price: 12.5, sale: true })
+   * await store.items([17, 42], { fields: ['colour', 'price'] }) // → [ { colour: [ 'red' ], price: 12.5 }, undefined ]
+   * ```
+   */
+  items(ids: Iterable<Id | Key>, options?: ItemsOptions): Promise<(StoredItem | undefined)[]> {
+    let checked: ItemsRequest | undefined
+    return this.readOneState((view) => {
+      checked ??= checkItemsRequest(ids, options, this.naming())
+      return run(findItems(view, checked))
+    })
+  }
+
+  /**
+   * The fields in which some ID has a value, in the order of their names, as of the first one asked
+   * for. The time that it takes does not grow with the number of a field's values.
+   *
+   * @example
+   * ```js
+   * await store.put(17, { price: 12.5, colour: 'red' })
+   * const found = []
+   * for await (const { field, kind } of store.fields()) found.push([field, kind])
+   * found // → [ [ 'colour', 'text' ], [ 'price', 'number' ] ]
+   * ```
+   */
+  fields(options?: Abortable): AsyncIterable<FieldInfo> {
+    return this.stream(async function* (view) {
+      yield* listFields(view, checkOptions(options, 'signal').signal)
+    })
+  }
+
+  /**
    * The ID of each key, or undefined for one that is unknown. Anything but a string of 1 to 1,024
    * bytes of UTF-8 is refused as `INVALID_ID`.
    *
@@ -305,8 +345,8 @@ export abstract class Reader<
 
   /**
    * Answers a whole request of a search page: the total, one page in order, the counts beside a
-   * filter panel, and summaries of numbers. A request that names more than 1,024 fields in one
-   * member, or has more than 65,536 values in its filters, is refused as `LIMIT_EXCEEDED`.
+   * filter panel, and summaries of numbers. The request may come straight from a client: one that is
+   * malformed is refused with the member's name, and one that is too large as `LIMIT_EXCEEDED`.
    *
    * @example
    * ```js
@@ -332,14 +372,8 @@ export abstract class Reader<
     let checked: CheckedRequest | undefined
     return this.readOneState((view) => {
       // A read that another process overtakes is done again, and by then the request may have changed.
-      checked ??= checkRequest(request)
-      const { signal } = checked
-      const found = run(search(view, this.domain, checked))
-      if (!this.state.takesKeys) return found
-      return whenReady(found, async (result) => {
-        result.keys = await findKeys(view, listKeyedIds(this.domain, result.ids), new Pace(signal))
-        return result
-      })
+      checked ??= checkRequest(request, this.naming())
+      return run(search(view, this.domain, checked))
     }) as Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>>
   }
 
@@ -405,6 +439,10 @@ export abstract class Reader<
   protected view(): View {
     if (this.state.closing) throw closedError()
     return new View(this.state, this.pointInTime())
+  }
+
+  private naming(): Naming {
+    return { kind: this.domain, takesKeys: this.state.takesKeys }
   }
 
   /** Undefined for a key that is unknown. */

@@ -8,17 +8,17 @@ import type { Domain } from '../set/domain.js'
 import { closedError } from './failures.js'
 import { holdStreamErrors, isList } from './options.js'
 import { Reader, type SetOf, Snapshot } from './reader.js'
+import type { StoreState } from './reading/state.js'
 import type { PointInTime } from './reading/timeline.js'
 import { encodeMetadata } from './records/metadata.js'
-import type { StoreState } from './state.js'
 import type {
   BatchOperation,
+  CacheUsage,
   CheckReport,
   ItemLike,
   ItemOperation,
   LoadOptions,
   LoadResult,
-  CacheUsage,
   Pair,
   PutAllOptions,
   PutAllResult,

@@ -19,6 +19,28 @@ const LAYERS = [
   'kernels',
   'basics',
 ]
+/** The same within lib/store/, where a loose file is a floor of its own. */
+const FLOORS = [
+  'admin',
+  'open.ts',
+  'store.ts',
+  'reader.ts',
+  'maintenance',
+  'writing',
+  'search',
+  'fields',
+  'keys',
+  'columns',
+  'reading',
+  'platform',
+  'leveldb',
+  'backends',
+  'failures.ts',
+  'records',
+  'types.ts',
+  'options.ts',
+  'back-off.ts',
+]
 const ENTRIES = ['lib/index.ts', 'lib/internal.ts', 'lib/redis.ts']
 
 function layerOf(path) {
@@ -66,6 +88,14 @@ it('imports point one way', () => {
     return own < 0 || !to.startsWith('lib/') || LAYERS.indexOf(layerOf(to)) < own
   })
   expect(importsOf('lib/').length).toBeGreaterThan(100)
+  expect(shown(upward)).toEqual([])
+})
+
+it("the store's imports point one way", () => {
+  const floorOf = (path) => FLOORS.indexOf(path.split('/')[2])
+  const inner = importsOf('lib/store/').filter(({ to }) => to.startsWith('lib/store/'))
+  const upward = inner.filter(({ from, to }) => floorOf(from) < 0 || floorOf(to) < floorOf(from))
+  expect(inner.length).toBeGreaterThan(100)
   expect(shown(upward)).toEqual([])
 })
 

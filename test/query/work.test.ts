@@ -13,7 +13,7 @@ import {
   range,
   xor,
 } from '../../lib/index.js'
-import { count, evaluate, explain, uniteListed } from '../../lib/query/engine.js'
+import { count, evaluate, explain } from '../../lib/query/engine.js'
 import { all, needsUniverse, where } from '../../lib/query/expression.js'
 import { NUMBER_IDS } from '../../lib/set/id-kind.js'
 import { expectSameIds } from '../support/model.js'
@@ -163,15 +163,6 @@ describe('a repeated subexpression', () => {
     const often = await workOf(parseQuery(times(5000, () => '*').join(' OR ')))
     expect(often.fetched).toBe((await workOf(prefix(''))).fetched)
   })
-})
-
-it('a listing of more tags than one batch is united', async () => {
-  const { catalog, pace } = newCatalog({ awaited: true })
-  async function* pages() {
-    for (const start of ['tiny:', 'mid:', 'tiny:', 'n', 'tiny:']) yield* catalog.list(start)
-  }
-  const { mask } = OR(['tiny:', 'mid:', 'n'].map(under))
-  expectSameIds(idsOf(await uniteListed(pages(), pace)), membersOf(mask))
 })
 
 it('a few scattered IDs fetch only the segments that they lie in', async () => {

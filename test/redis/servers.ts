@@ -230,7 +230,7 @@ export function venueOf(where: () => Parameters<typeof redis>[0], atomic: boolea
     const location = redis(where(), { name: newName(), atomicity: 'tag', ...options })
     return () => location
   }
-  return { create, atomic, isolated: false, renames: atomic }
+  return { create, atomic, isolated: false, renames: atomic, columns: 'upgrade' in options }
 }
 
 /** The primary that holds a key. */

@@ -19,7 +19,7 @@ it('reads the address and the options from a URL, and lets given options win', (
   const url = new URL('rediss://me:p%40ss@[::1]:7000/4?name=tags&replicas=2&allowEviction=true')
   expect(checkSettings(url, { replicas: 1, timeout: undefined })).toEqual({
     server: {
-      address: { host: '::1', port: 7000, db: 4, username: 'me', password: 'p@ss', tls: {} },
+      address: { host: '::1', port: 7000, db: 4, username: 'me', password: 'p@ss', isTls: true },
     },
     name: 'tags',
     atomicity: 'call',
@@ -29,7 +29,7 @@ it('reads the address and the options from a URL, and lets given options win', (
     upgrade: false,
   })
   expect(checkSettings('redis://cache', undefined).server).toEqual({
-    address: { host: 'cache', port: 6379, db: 0 },
+    address: { host: 'cache', port: 6379, db: 0, isTls: false },
   })
 })
 

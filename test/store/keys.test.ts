@@ -47,7 +47,7 @@ it('shows a reader the first keys, and later ones, each with its item', async ()
   await writer.drop('hat')
   await reader.refresh()
   expect(await reader.idsOf(['hat', uuid(1999)])).toEqual([undefined, 2001])
-  expect(await reader.stats()).toMatchObject({ formatVersion: 2, keys: 2000 })
+  expect(await reader.stats()).toMatchObject({ formatVersion: 3, keys: 2000 })
   expect([await before.idsOf([uuid(5)]), await before.numbersOf('hat')]).toEqual([
     [undefined],
     { price: 3 },
@@ -69,8 +69,10 @@ it('is a sound store of one version or the other, wherever a crash cuts the step
     truncateSync(join(crashed, log), length)
     const store = await opened(crashed, { keys: true })
     const { formatVersion, tags } = await store.stats()
-    const found = [formatVersion, tags, await store.numbersOf('hat')]
-    expect(found).toEqual(length === end ? [2, 2, { price: 3 }] : [1, 1, {}])
+    // The columns come in a commit of their own, before the item's.
+    if (length === start || length === end) expect(formatVersion).toBe(length === end ? 3 : 1)
+    const found = [tags, await store.numbersOf('hat')]
+    expect(found).toEqual(length === end ? [2, { price: 3 }] : [1, {}])
     expect(await store.put('hat', {})).toBe(5)
     await expectSound(store)
   }

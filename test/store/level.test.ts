@@ -21,7 +21,7 @@ describe.each(PLACES)('a store in $name', ({ make, seeds }) => {
     const place = make()
     return () => place
   }
-  const venue = { create, atomic: true, isolated: true, renames: true }
+  const venue = { create, atomic: true, isolated: true, renames: true, columns: true }
   conformanceSuite(venue)
   historySuite(venue, seeds)
   itemHistorySuite(venue, seeds.slice(0, 1), 30)

@@ -18,21 +18,21 @@ const itemOf = (random: Random) => ({
 
 async function answers(store, model: ItemModel, request) {
   const { total, ids, facets } = await store.search({ ...request, limit: Infinity })
-  const { stats: _, ...expected } = model.search(request)
+  const { stats: _, unknownFields: __, ...expected } = model.search(request)
   return [{ total, ids, facets }, expected]
 }
 
 it.each([1, 2, 3, 4])(
-  'keeps items whole when killed about the step to version 2 (%i)',
+  'keeps items whole when killed about the step to version 3 (%i)',
   async (seed) => {
     const random = seeded(seed)
     const [folder, model] = [newPath(), new ItemModel()]
     const request = { facets: ['colour'], facetLimit: 99, sort: { by: 'price' } }
     const tagged = Array.from({ length: 300 }, (_, id) => [id, { colour: `c${id % 7}` }])
     const first = await opened(folder)
-    await first.putAll(tagged)
+    await first.load(tagged.map(([id, { colour }]) => [`colour:${colour}`, id]))
     model.putAll(tagged)
-    expect(await first.stats()).not.toHaveProperty('numbers')
+    expect((await first.stats()).formatVersion).toBe(1)
     await first.close()
 
     const perform = ([method, ...args]) => model[method](...args)
@@ -59,9 +59,7 @@ it.each([1, 2, 3, 4])(
       const [found, expected] = await answers(store, model, request)
       if (!isDeepStrictEqual(found, expected)) perform(calls[acknowledged])
       expect(found).toEqual((await answers(store, model, request))[1])
-      const hasNumbers = [...model.items.values()].some(({ numbers }) => numbers.size > 0)
-      // Only a store of version 2 reports its numbers.
-      expect('numbers' in (await store.stats())).toBe(hasNumbers)
+      if (acknowledged > 0) expect((await store.stats()).formatVersion).toBe(3)
       await expectSound(store)
       await store.close()
     }
@@ -98,7 +96,7 @@ it.each([
     for (const facets of [[], ['colour', 'price']]) {
       const request = { filters, facets, facetLimit: 3, sort: { by: 'price', descending: true } }
       const [found, expected] = await answers(store, model, request)
-      expect(JSON.stringify(found) === JSON.stringify(expected), JSON.stringify(request)).toBe(true)
+      expect(isDeepStrictEqual(found, expected), JSON.stringify(request)).toBe(true)
     }
   }
 })

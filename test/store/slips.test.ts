@@ -87,7 +87,7 @@ const putHead = (db, fields) =>
 it('a tag from a later release is not taken for damage', async () => {
   const db = new MemoryLevel(BYTES)
   const store = await sample(db)
-  await putHead(db, [16, 1])
+  await putHead(db, [32, 1])
   const calls = [
     () => store.get('a'),
     () => store.check(),

@@ -95,6 +95,13 @@ export class Atoms {
     if (atom.kind === 'set') return this.leaf(sourceOfSet(atom.set ?? BlockSet.EMPTY))
     if (atom.kind === 'range') return atom.span ? new RangeNode(atom.span) : new Union([])
     if (atom.kind === 'where') return yield* this.openComparison(atom.field, atom.interval)
+    if (atom.kind === 'opened') {
+      const leaves = atom.sources.map((source) =>
+        atom.areCompared ? this.comparison(source, { type: 'where' }) : this.leaf(source),
+      )
+      this.listedTags += leaves.length
+      return leaves.length === 1 ? leaves[0] : new Union(leaves)
+    }
     if (atom.kind === 'text') {
       const source = yield* wait(catalog.whereText?.(atom.field, atom.bounds, pace))
       return this.leaf(source ?? sourceOfSet(BlockSet.EMPTY), { type: 'where', field: atom.field })
@@ -106,13 +113,17 @@ export class Atoms {
   private *openComparison(field: string, interval: Interval): Coroutine<PlanNode> {
     const { catalog, pace } = this
     const { min, max } = interval
-    if (++this.comparisons > 1 && pace.due()) yield pace.pause()
+    if (this.comparisons > 0 && pace.due()) yield pace.pause()
     const source = min <= max ? yield* wait(catalog.where?.(field, interval, pace)) : undefined
     const label: Label = { type: 'where', field }
     if (Number.isFinite(min)) label.min = min
     if (Number.isFinite(max)) label.max = max
-    const leaf = this.leaf(source ?? sourceOfSet(BlockSet.EMPTY), label)
-    leaf.keepsSegments = this.comparisons <= MOST_KEPT_COMPARISONS
+    return this.comparison(source ?? sourceOfSet(BlockSet.EMPTY), label)
+  }
+
+  private comparison(source: Source, label: Label): Leaf {
+    const leaf = this.leaf(source, label)
+    leaf.keepsSegments = ++this.comparisons <= MOST_KEPT_COMPARISONS
     return leaf
   }
 

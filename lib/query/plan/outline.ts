@@ -23,7 +23,7 @@ export type Atom =
   | string
   | { readonly kind: 'prefix'; readonly prefix: string }
   | { readonly kind: 'where'; readonly field: string; readonly interval: Interval }
-  | Extract<Term, { kind: 'text' }>
+  | Extract<Term, { kind: 'text' | 'opened' }>
   | { readonly kind: 'all' }
   | { readonly kind: 'range'; readonly span: Span | undefined }
   | { readonly kind: 'set'; readonly set: BlockSet | undefined }
@@ -127,6 +127,8 @@ function keyOf(atom: Exclude<Atom, string>): unknown {
   switch (atom.kind) {
     case 'set':
       return atom.set
+    case 'opened':
+      return atom
     case 'prefix':
       return `prefix ${atom.prefix}`
     case 'where':

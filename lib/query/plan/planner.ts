@@ -221,10 +221,6 @@ function isNewTag(
   return typeof operand === 'string' && all.indexOf(operand) === index
 }
 
-export function planUnion(sources: readonly Source[]): Plan {
-  return planOver(sources, new Union(sources.map((source) => new Leaf(source))))
-}
-
 /** The plan for the intersection of a few sources. `tags` are their names, for `explain`. */
 export function planIntersection(sources: readonly Source[], tags?: readonly string[]): Plan {
   const leaves = sources.map((source, i) => new Leaf(source, tags?.[i]))

@@ -1,5 +1,6 @@
 import type { Profile } from '../../codecs/profile.js'
 import type { Eventually } from '../../eventually.js'
+import type { HeadStamp } from '../records/head.js'
 import type { Manifest } from '../records/manifest.js'
 import type { Consistency } from './consistency.js'
 
@@ -132,14 +133,6 @@ export interface PartRecord {
 export interface PartKey {
   readonly tag: string
   readonly number: number
-}
-
-/** Tells one version of a head from the others. */
-export interface HeadStamp {
-  readonly generation: number
-  /** The record's last four bytes, little-endian. */
-  readonly checksum: number
-  readonly size: number
 }
 
 /** Where writers contend: the change replaces all of the tag's records, unseen. */

@@ -1,4 +1,5 @@
 import { type Eventually, whenReady } from '../../eventually.js'
+import { Intervals } from '../../numbers/intervals.js'
 import type { Pace } from '../../pace.js'
 import type { Interval, TextBounds } from '../../query/bounds.js'
 import { run } from '../../query/coroutine.js'
@@ -45,7 +46,7 @@ export class StoreCatalog implements Catalog {
   where(field: string, interval: Interval): Eventually<Source> {
     const { view } = this
     const found = view.head(NUMBERS_PREFIX + field)
-    return whenReady(found, (head) => new IntervalSource(view, head, interval))
+    return whenReady(found, (head) => new IntervalSource(view, head, new Intervals([interval])))
   }
 
   async whereText(field: string, bounds: TextBounds, pace: Pace): Promise<Source> {

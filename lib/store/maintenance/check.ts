@@ -1,12 +1,12 @@
 // check: the storage's own checksums, then every record (survey.ts), then the parts that no head names.
 import type { IdKind } from '../../set/id-kind.js'
 import { Overtaken } from '../failures.js'
+import type { StoreState } from '../reading/state.js'
 import { PointInTime } from '../reading/timeline.js'
 import { View } from '../reading/view.js'
 import { subjectOf } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { isReserved } from '../records/tag-bytes.js'
-import type { StoreState } from '../state.js'
 import type { CheckReport } from '../types.js'
 import type { Writer } from '../writing/writer.js'
 import { ContentCounts } from './content.js'

@@ -1,14 +1,16 @@
-// Reading a number field: one ID's number, the IDs within bounds, the first IDs of a sort, and a
-// summary. Each works on the stored segments, and then corrects for the pending changes.
+// Reading a number field: some IDs' numbers, the IDs within bounds, the first IDs of a sort, counts
+// and a summary. Each works on the stored segments, and then corrects for the pending changes.
 
 import { allReady, type Eventually, whenReady } from '../../eventually.js'
-import type { Numbers } from '../../numbers/numbers.js'
+import type { Intervals } from '../../numbers/intervals.js'
+import type { Numbers, Tally } from '../../numbers/numbers.js'
 import type { Ranking } from '../../numbers/ranking.js'
-import { Summary } from '../../numbers/summary.js'
+import { Rows } from '../../numbers/rows.js'
+import { Summaries, type Summary } from '../../numbers/summary.js'
 import type { Pace } from '../../pace.js'
-import type { Interval } from '../../query/bounds.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { Source } from '../../query/source.js'
+import { partitionPoint } from '../../search.js'
 import { subtract, symmetricDifference } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { overlapsWindows } from '../../set/window-bitmap.js'
@@ -40,7 +42,7 @@ export function numberOf(view: View, head: Head, window: number, low: number): E
   return change < 0 ? storedNumber(view, head, window, low) : head.pending.numberAt(change)
 }
 
-/** The IDs whose numbers lie in an interval. Segments that cannot hold one are left out. */
+/** The IDs whose numbers lie in some intervals. Segments that cannot hold one are left out. */
 export class IntervalSource implements Source {
   readonly size: number = 0
   readonly segmentCount: number
@@ -51,13 +53,13 @@ export class IntervalSource implements Source {
   constructor(
     private readonly view: View,
     private readonly head: Head,
-    private readonly interval: Interval,
+    private readonly intervals: Intervals,
   ) {
     const { directory, pending } = head
     this.ids = new TagSource(view, head)
     const withPendingMatch = new Set<number>()
     for (let i = 0; i < pending.length; i++) {
-      if (!this.matches(pending.numberAt(i))) continue
+      if (!this.intervals.has(pending.numberAt(i))) continue
       withPendingMatch.add(directory?.ownerOf(pending.window(i)) ?? 0)
       this.size++
     }
@@ -79,26 +81,23 @@ export class IntervalSource implements Source {
 
   /** One at a time, so that the numbers of a stripe's segments need not all be in memory at once. */
   fetch(segments: readonly number[]): Eventually<readonly BlockSet[]> {
-    const { view, head, interval } = this
+    const { view, head, intervals } = this
     return allReady(
       segments.map((segment) => {
         const index = this.indexes[segment]
         if (!this.overlaps(index)) return this.patch(BlockSet.EMPTY, index, undefined)
         return whenReady(numbersIn(view, head, index), (numbers) =>
-          this.patch(numbers.within(interval.min, interval.max), index, numbers),
+          this.patch(numbers.within(intervals), index, numbers),
         )
       }),
     )
   }
 
-  private matches(value: number): boolean {
-    return this.interval.min <= value && value <= this.interval.max
-  }
-
   private overlaps(index: number): boolean {
     const { directory } = this.head
-    const { min, max } = this.interval
-    return directory !== undefined && directory.min(index) <= max && min <= directory.max(index)
+    return (
+      directory !== undefined && this.intervals.overlap(directory.min(index), directory.max(index))
+    )
   }
 
   /** Flips the IDs whose pending number and stored number are on different sides of the bounds. */
@@ -107,8 +106,8 @@ export class IntervalSource implements Source {
     if (pending.length === 0) return stored
     const [from, to] = directory ? this.head.pendingIn(index) : [0, pending.length]
     const crosses = (i: number) =>
-      this.matches(pending.numberAt(i)) !==
-      this.matches(numbers?.get(pending.window(i), pending.low(i)) ?? Number.NaN)
+      this.intervals.has(pending.numberAt(i)) !==
+      this.intervals.has(numbers?.get(pending.window(i), pending.low(i)) ?? Number.NaN)
     const flipped = pending.ids(crosses, from, to)
     return flipped.size === 0 ? stored : symmetricDifference(stored, flipped)
   }
@@ -159,21 +158,87 @@ export function* rank(
   }
 }
 
-/** Sums up the numbers of those of the IDs that have one. */
-export function* summarize(view: View, head: Head, ids: BlockSet, pace: Pace): Coroutine<Summary> {
+/** Visits the numbers of the IDs: pending ones one by one, and the others by segment. */
+function* visitNumbers(
+  view: View,
+  head: Head,
+  ids: BlockSet,
+  pace: Pace,
+  visitPending: (value: number) => void,
+  visitStored: (numbers: Numbers, unchanged: BlockSet) => void,
+): Coroutine<void> {
   const { pending } = head
-  const summary = new Summary()
   const changed = pending.ids((i) => ids.has(pending.window(i), pending.low(i)))
   for (let i = 0; changed.size > 0 && i < pending.length; i++) {
     if (!pending.keeps(i) || !changed.has(pending.window(i), pending.low(i))) continue
-    const value = pending.numberAt(i)
-    summary.add(1, value, value, value)
+    visitPending(pending.numberAt(i))
   }
   const unchanged = changed.size === 0 ? ids : subtract(ids, changed)
   for (const index of segmentsOverlapping(head.directory, unchanged)) {
-    const numbers = yield* wait(numbersIn(view, head, index))
-    numbers.summarize(unchanged, summary)
+    visitStored(yield* wait(numbersIn(view, head, index)), unchanged)
     if (pace.due()) yield pace.pause()
   }
-  return summary
+}
+
+/** Sums up the numbers of those of the IDs that have one. */
+export function* summarize(view: View, head: Head, ids: BlockSet, pace: Pace): Coroutine<Summary> {
+  const summaries = new Summaries()
+  yield* visitNumbers(
+    view,
+    head,
+    ids,
+    pace,
+    (value) => summaries.add(0, 1, value, value, value),
+    (numbers, unchanged) => numbers.summarize(unchanged, summaries),
+  )
+  return summaries.at(0)
+}
+
+/** `Numbers.tally` for a whole field. */
+export function tallyNumbers(
+  view: View,
+  head: Head,
+  ids: BlockSet,
+  step: number,
+  tally: Tally,
+  pace: Pace,
+): Coroutine<void> {
+  return visitNumbers(
+    view,
+    head,
+    ids,
+    pace,
+    (value) => tally.add(value, 1),
+    (numbers, unchanged) => numbers.tally(unchanged, step, tally),
+  )
+}
+
+/** The number of each of some ascending IDs, which are given as in `Rows`; NaN where there is none. */
+export function* gather(
+  view: View,
+  head: Head,
+  words: Uint32Array,
+  pace: Pace,
+): Coroutine<Float64Array> {
+  const { directory, pending } = head
+  const rows = new Rows(words, new Float64Array(words.length / 2).fill(Number.NaN))
+  for (let row = 0; directory && row < rows.length; ) {
+    const index = directory.ownerOf(rows.window(row))
+    const from = rows.before(directory.firstWindow(index))
+    const to = rows.before(directory.lastWindow(index) + 1)
+    if (from < to) (yield* wait(numbersIn(view, head, index))).gather(rows, from, to)
+    row = rows.before(directory.lastOwned(index) + 1)
+    if (pace.due()) yield pace.pause()
+  }
+  for (let i = 0; i < pending.length; i++) {
+    const row = partitionPoint(
+      0,
+      rows.length,
+      (at) => pending.compare(i, rows.window(at), rows.low(at)) > 0,
+    )
+    if (row < rows.length && pending.compare(i, rows.window(row), rows.low(row)) === 0) {
+      rows.values[row] = pending.numberAt(i)
+    }
+  }
+  return rows.values
 }

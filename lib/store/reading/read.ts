@@ -2,8 +2,8 @@
 import type { Eventually } from '../../eventually.js'
 import { isSliceOver, nextSlice } from '../../pace.js'
 import { Overtaken } from '../failures.js'
-import type { StoreState } from '../state.js'
 import { type Reach, readShared } from './shared-read.js'
+import type { StoreState } from './state.js'
 import type { View } from './view.js'
 
 export type Work<T> = (view: View) => Eventually<T>

@@ -6,14 +6,14 @@
 // Where they are too many to be read at once, they are read a second time and must not have changed.
 import { IdSetError } from '../../errors.js'
 import type { Eventually } from '../../eventually.js'
-import type { Found, HeadRecord, HeadStamp } from '../backends/backend.js'
+import type { Found, HeadRecord } from '../backends/backend.js'
 import type { Instant, SharedServer } from '../backends/consistency.js'
 import { isDamage, Overtaken } from '../failures.js'
-import type { Head } from '../records/head.js'
+import type { Head, HeadStamp } from '../records/head.js'
 import { generationOf } from '../records/head-record.js'
 import { SEAL_BYTES, sealOf } from '../records/seal.js'
 import { compareTags } from '../records/tag-bytes.js'
-import type { StoreState } from '../state.js'
+import type { StoreState } from './state.js'
 import { PointInTime } from './timeline.js'
 import { isVersionOf, View } from './view.js'
 

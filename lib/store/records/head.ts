@@ -1,13 +1,20 @@
 import { NO_BYTES } from '../../blocks/block.js'
 import { BlockSet } from '../../set/block-set.js'
 import { retainedBytes } from '../../set/footprint.js'
-import type { HeadStamp } from '../backends/backend.js'
 import { damagedTag } from './damage.js'
 import type { Directory } from './directory.js'
 import type { PartRef } from './part.js'
 import type { Patched } from './patched.js'
 import { Pending } from './pending.js'
 import { detachedTag } from './tag-bytes.js'
+
+/** Tells one version of a head from the others. */
+export interface HeadStamp {
+  readonly generation: number
+  /** The record's last four bytes, little-endian. */
+  readonly checksum: number
+  readonly size: number
+}
 
 /** A head with its stamp, references, directory and pending changes, apart from their bytes. */
 const HEAD_BYTES = 520

@@ -1,101 +1,196 @@
-// Takes one page from a search's matches, in the order of their IDs or of their numbers.
-
-import { MOST_RANKED, type Ranked, Ranking } from '../../numbers/ranking.js'
+// Takes one page from a search's matches, in order.
+//
+// A field gives the first few IDs by its values. The last value among them may have any number of
+// IDs more, so those are set aside, and sorted by the next field in the same way. The IDs before them
+// are few, and their ties are broken in memory.
+import { LAST_LOW, LAST_WINDOW } from '../../blocks/block.js'
+import { MOST_RANKED } from '../../numbers/ranking.js'
 import type { Pace } from '../../pace.js'
-import { type Coroutine, wait } from '../../query/coroutine.js'
+import type { Coroutine } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { IdKind } from '../../set/id-kind.js'
-import { rank } from '../reading/number-field.js'
-import type { View } from '../reading/view.js'
-import { NUMBERS_PREFIX } from '../records/tag-bytes.js'
-import type { Matcher } from './match.js'
+import { checkReadable, type IdKind } from '../../set/id-kind.js'
+import { Batch, type SplitId } from '../fields/batch.js'
+import { appendEntries, compareIds, compareValues, countThrough } from '../fields/entries.js'
+import type { Entry, Order, SortValue } from '../fields/field.js'
 import { encodePosition, type Position } from './position.js'
 import type { CheckedRequest } from './request.js'
 
-export function* takePage<Id>(
-  matcher: Matcher,
-  kind: IdKind<Id>,
-  matches: BlockSet,
-  request: CheckedRequest,
-): Coroutine<{ ids: Id[]; next?: string }> {
-  const { view, pace } = matcher
-  const { order, offset, limit, after } = request
-  if (limit === 0 || offset >= matches.size) return { ids: [] }
-  const page = new Page(kind, offset, limit, pace)
-  if (order.by === undefined) yield* page.takeByIds(matches, after, order.descending)
-  else {
-    const isPastNumbers = after !== undefined && Number.isNaN(after.value)
-    const ranked = isPastNumbers ? 0 : yield* takeByNumbers(view, page, matches, request, pace)
-    if (!page.hasMore && ranked < matches.size) {
-      const rest = yield* wait(matcher.withoutNumber(matches, order.by))
-      yield* page.takeByIds(rest, isPastNumbers ? after : undefined, false)
-    }
-  }
-  const { ids, last, hasMore } = page
-  return hasMore && last ? { ids, next: encodePosition(last, order) } : { ids }
-}
+const STEPS_PER_LOOK = 1024
+/** Asking a field for this many IDs more than are wanted often takes in all of the last tie. */
+const SPARE_IDS = 32
 
-/** Returns how many IDs it went through. A deep page is reached in several passes. */
-function* takeByNumbers<Id>(
-  view: View,
-  page: Page<Id>,
-  matches: BlockSet,
-  { order, after }: CheckedRequest,
-  pace: Pace,
-): Coroutine<number> {
-  const head = yield* wait(view.head(NUMBERS_PREFIX + order.by))
-  const sign = order.descending ? -1 : 1
-  let from: Ranked | undefined = after && { ...after, key: sign * after.value }
-  for (let count = 0; ; ) {
-    const size = Math.min(MOST_RANKED, page.wanted)
-    const ranking = new Ranking(size, order.descending, from)
-    yield* rank(view, head, matches, ranking, pace)
-    const entries = ranking.finish()
-    for (const { key, window, low } of entries) page.take({ window, low, value: sign * key })
-    count += entries.length
-    if (page.hasMore || entries.length < size) return count
-    from = entries[size - 1]
-    if (pace.due()) yield pace.pause()
-  }
-}
+/** Follows every ID that has the value. */
+const past = (value: SortValue): Entry => ({ window: LAST_WINDOW, low: LAST_LOW, value })
 
 /** Is given IDs in order, passes over the offset, and notices if one follows the page. */
 export class Page<Id> {
   readonly ids: Id[] = []
-  last: Position | undefined = undefined
-  hasMore = false
+  private skip: number
+  private hasMore = false
+  private last: SplitId | undefined = undefined
+  /** What the last ID was sorted by, if the sort needs only one value to tell. */
+  private lastValue: SortValue | undefined = undefined
 
   constructor(
     private readonly kind: IdKind<Id>,
-    private skip: number,
-    private readonly limit: number,
+    private readonly request: Pick<CheckedRequest, 'sorting' | 'offset' | 'limit'>,
+    /** One for each field of the sort. */
+    private readonly orders: readonly Order[],
     private readonly pace: Pace,
-  ) {}
-
-  /** How many more IDs it has a use for. */
-  get wanted(): number {
-    return this.skip + this.limit - this.ids.length + 1
+  ) {
+    this.skip = request.offset
   }
 
-  take(position: Position): void {
-    if (this.skip > 0) this.skip--
-    else if (this.ids.length === this.limit) this.hasMore = true
-    else {
-      this.ids.push(this.kind.join(position.window, position.low))
-      this.last = position
+  /** Takes IDs that the orders before `level` do not tell apart. `after` is tied with them too. */
+  *takeSorted(ids: BlockSet, after: Position | undefined, level = 0): Coroutine<void> {
+    if (this.hasMore) return
+    if (!after && this.skip >= ids.size) {
+      this.skip -= ids.size
+      return
+    }
+    if (level === this.orders.length) return yield* this.takeByIds(ids, after)
+    const order = this.orders[level]
+    const value = after?.values[level]
+    const isPastValues = after !== undefined && value === undefined
+    // A value of another type is from before the field changed its kind, and has no place in it.
+    const from = typeof value === order.type ? after : undefined
+    const passed = isPastValues ? 0 : yield* this.takeValued(ids, from, level)
+    if (this.hasMore || passed === ids.size) return
+    yield* this.takeSorted(yield* order.lacking(ids), isPastValues ? after : undefined, level + 1)
+  }
+
+  /** Takes the matches in the order of a list, in which a repeat counts once. */
+  *takeListed(
+    matches: BlockSet,
+    list: readonly (SplitId | undefined)[],
+    after: Position | undefined,
+  ): Coroutine<void> {
+    const found = after ? list.findIndex((point) => point && compareIds(point, after) === 0) : -1
+    // If the ID has left the list, the one that followed it should now have its index.
+    const start = found >= 0 || !after ? found + 1 : Number(after.values[0])
+    const isMet = new Uint8Array(matches.size)
+    for (let index = 0; index < list.length && !this.hasMore; index++) {
+      if (index % STEPS_PER_LOOK === STEPS_PER_LOOK - 1 && this.pace.due()) yield this.pace.pause()
+      const point = list[index]
+      if (!point || !matches.has(point.window, point.low)) continue
+      const rank = matches.countBelow(point.window, point.low)
+      if (index >= start && !isMet[rank]) this.take(point, index)
+      isMet[rank] = 1
     }
   }
 
-  *takeByIds(ids: BlockSet, after: Position | undefined, descending: boolean): Coroutine<void> {
-    const step = descending ? -1 : 1
-    let rank = descending ? ids.size - 1 : 0
-    if (after && descending) rank = ids.countBelow(after.window, after.low) - 1
-    else if (after) rank = ids.countBelow(after.window, after.low + 1)
-    rank += step * this.skip
-    this.skip = 0
-    for (; rank >= 0 && rank < ids.size && !this.hasMore; rank += step) {
-      this.take(ids.idAt(rank, (window, low) => ({ window, low, value: Number.NaN })))
-      if (rank % 1024 === 0 && this.pace.due()) yield this.pace.pause()
+  /** The text for the `after` of the following page, if there is one. */
+  *next(): Coroutine<string | undefined> {
+    const { last, orders } = this
+    const { sorting } = this.request
+    if (!this.hasMore || !last) return undefined
+    const values: (SortValue | undefined)[] = []
+    if (sorting.ties === 'listed' || (orders.length === 1 && sorting.ties === 'ascending'))
+      values.push(this.lastValue)
+    else for (const order of orders) values.push((yield* order.valuesOf(Batch.of([last])))[0])
+    return encodePosition({ window: last.window, low: last.low, values }, sorting)
+  }
+
+  /** How many more IDs it has a use for. */
+  private get wanted(): number {
+    return this.skip + this.request.limit - this.ids.length + 1
+  }
+
+  private take(point: SplitId, value: SortValue | undefined): void {
+    const { kind } = this
+    if (this.skip > 0) this.skip--
+    else if (this.ids.length === this.request.limit) this.hasMore = true
+    else {
+      if (point.window > kind.lastWindow) checkReadable(kind, Batch.of([point]).ids)
+      this.ids.push(kind.join(point.window, point.low))
+      this.last = point
+      this.lastValue = value
+    }
+  }
+
+  private *takeByIds(ids: BlockSet, after: SplitId | undefined): Coroutine<void> {
+    const isDescending = this.request.sorting.ties === 'descending'
+    let from = after && !isDescending ? countThrough(ids, after) : 0
+    let to = after && isDescending ? ids.countBelow(after.window, after.low) : ids.size
+    const skipped = Math.min(this.skip, to - from)
+    this.skip -= skipped
+    if (isDescending) to -= skipped
+    else from += skipped
+    while (from < to && !this.hasMore) {
+      const count = Math.min(STEPS_PER_LOOK, this.wanted, to - from)
+      const entries: Entry[] = []
+      appendEntries(entries, count, ids, isDescending ? to - count : from, 0)
+      for (const entry of isDescending ? entries.reverse() : entries) this.take(entry, undefined)
+      if (isDescending) to -= count
+      else from += count
+      if (count === STEPS_PER_LOOK && this.pace.due()) yield this.pace.pause()
+    }
+  }
+
+  /** Takes the IDs that have a value in this order, and returns how many it went through. */
+  private *takeValued(
+    ids: BlockSet,
+    after: Position | undefined,
+    level: number,
+  ): Coroutine<number> {
+    const order = this.orders[level]
+    // The order itself breaks ties by ascending ID.
+    const isFinal = level === this.orders.length - 1 && this.request.sorting.ties === 'ascending'
+    let from = after && {
+      window: after.window,
+      low: after.low,
+      value: after.values[level] as SortValue,
+    }
+    if (from && !isFinal) {
+      yield* this.takeSorted(yield* order.tied(ids, from.value), after, level + 1)
+      from = past(from.value)
+    }
+    let passed = 0
+    // A deep page is reached in several passes.
+    while (!this.hasMore) {
+      const count = Math.min(MOST_RANKED, this.wanted + (isFinal ? 0 : SPARE_IDS))
+      const entries = yield* order.first(ids, from, count)
+      const last = entries.length === count ? entries[count - 1] : undefined
+      while (!isFinal && last && entries.at(-1)?.value === last.value) entries.pop()
+      if (!isFinal && this.skip < entries.length) yield* this.breakTies(entries, level + 1)
+      for (const entry of entries) this.take(entry, entry.value)
+      passed += entries.length
+      if (!last || this.hasMore) break
+      from = isFinal ? last : past(last.value)
+      if (!isFinal) {
+        const tied = yield* order.tied(ids, last.value)
+        yield* this.takeSorted(tied, undefined, level + 1)
+        passed += tied.size
+      }
+      if (this.pace.due()) yield this.pace.pause()
+    }
+    return passed
+  }
+
+  /** Reorders the entries that have equal values, by the orders from `level` on. */
+  private *breakTies(entries: Entry[], level: number): Coroutine<void> {
+    const isTied = (i: number) =>
+      i > 0 && i < entries.length && entries[i - 1].value === entries[i].value
+    const tied = entries.filter((_, i) => isTied(i) || isTied(i + 1))
+    if (tied.length === 0) return
+    const batch = Batch.of(tied)
+    const orders = this.orders.slice(level)
+    const columns: (SortValue | undefined)[][] = []
+    for (const order of orders) columns.push(yield* order.valuesOf(batch))
+    const compare = ({ rank: a }: { rank: number }, { rank: b }: { rank: number }) => {
+      for (let i = 0; i < orders.length; i++) {
+        const [x, y] = [columns[i][a], columns[i][b]]
+        if (x === y) continue
+        if (x === undefined || y === undefined) return x === undefined ? 1 : -1
+        return orders[i].descending ? compareValues(y, x) : compareValues(x, y)
+      }
+      return this.request.sorting.ties === 'descending' ? b - a : a - b
+    }
+    for (let from = 0, to = 1; from < entries.length; from = to++) {
+      while (isTied(to)) to++
+      if (to - from === 1) continue
+      const ranked = entries.slice(from, to).map((entry) => ({ entry, rank: batch.rankOf(entry) }))
+      for (const [i, { entry }] of ranked.sort(compare).entries()) entries[from + i] = entry
     }
   }
 }

@@ -1,26 +1,36 @@
-// Answers a whole request of a search page from one view of the store:
+// Answers a whole request of a search page from one view of the store. It asks fields (../fields/)
+// for everything, and knows nothing of how they are stored.
 //
-//   request.ts    checks it, and copies what is needed of it
-//   match.ts      works out the matches, and for each counted field those without its own filter
-//   page.ts       takes a page of the matches, in order
-//   facets.ts     counts a field's values
-
+//   request.ts   checks the request, and copies what is needed of it
+//   match.ts     works out the matches, and for each counted field those without its own `any`
+//   page.ts      takes a page of the matches, in order
+//   panel.ts     gives each facet a counter
+//   nested.ts    works out the facets and stats inside a facet
+import { IdSetError } from '../../errors.js'
 import { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import { checkReadable, type IdKind } from '../../set/id-kind.js'
-import { columnOf } from '../columns/columns.js'
-import { countIn } from '../columns/probed-column.js'
-import { allIds } from '../columns/unions.js'
-import { summarize } from '../reading/number-field.js'
+import { BlockSet } from '../../set/block-set.js'
+import type { IdKind } from '../../set/id-kind.js'
+import { Batch, type SplitId } from '../fields/batch.js'
+import type { Order } from '../fields/field.js'
+import { type Kinds, openFields, setField } from '../fields/fields.js'
+import { readItems } from '../fields/items.js'
+import { Matcher } from '../fields/matcher.js'
+import { listKeyedIds } from '../keys/ids.js'
+import { findKeys } from '../keys/look-up.js'
 import type { View } from '../reading/view.js'
-import { compareTags, NUMBERS_PREFIX } from '../records/tag-bytes.js'
-import type { Facet } from '../types.js'
-import { type Ids, Matcher } from './match.js'
-import { takePage } from './page.js'
-import type { CheckedRequest } from './request.js'
-import type { FacetValue, SearchResult } from './types.js'
+import { match } from './match.js'
+import { addFacet, fillLines } from './nested.js'
+import { Page } from './page.js'
+import { Panel } from './panel.js'
+import { type CheckedRequest, fieldsOf } from './request.js'
+import { findSubjects } from './subjects.js'
+import type { SearchResult } from './types.js'
 
-const HEADS_AT_ONCE = 256
+/** The longest page: of plain numbers, of bigints or with keys, and with items. */
+const MOST_NUMBERS = 2 ** 23
+const MOST_OBJECTS = 2 ** 22
+const MOST_ITEMS = 2 ** 18
 
 /** A coroutine, so that a request whose data is at hand needs no promise. */
 export function* search<Id>(
@@ -30,64 +40,66 @@ export function* search<Id>(
 ): Coroutine<SearchResult<Id>> {
   const pace = new Pace(request.signal)
   const matcher = new Matcher(view, pace)
-  const { matches, without } = yield* matcher.match(request)
-  const baseOf = (field: string) => (without.has(field) ? without.get(field) : matches)
-  const found = matches ?? (yield* wait(allIds(view, pace)))
-  checkReadable(kind, found)
-  const { ids, next } = yield* takePage(matcher, kind, found, request)
+  const fields = yield* openFields(matcher, fieldsOf(request))
+  let among = request.among
+  let list: readonly (SplitId | undefined)[] = []
+  if (among && !(among instanceof BlockSet)) {
+    list = yield* findSubjects(view, among, pace)
+    among = Batch.of(list.filter((point) => point !== undefined)).ids
+  }
+  const { matches, without, selected } = yield* match(matcher, fields, request, among)
+  const found = yield* wait(matcher.listed(matches))
+  const panel = new Panel(matcher, fields, selected)
+
+  const size = Math.min(request.limit, found.size - request.offset)
+  checkPageSize(size, request, kind.type === 'number' && !view.state.takesKeys)
+  const orders: Order[] = []
+  for (const { by, descending } of size > 0 ? request.sorting.fields : []) {
+    orders.push((yield* panel.field(by).sorted()).order(descending))
+  }
+  const page = new Page(kind, request, orders, pace)
+  if (size > 0 && request.sorting.ties === 'listed')
+    yield* page.takeListed(found, list, request.after)
+  else if (size > 0) yield* page.takeSorted(found, request.after)
+  const { ids } = page
+  const next = yield* page.next()
   const result: SearchResult<Id> =
     next === undefined
       ? { total: found.size, ids, facets: {}, stats: {} }
       : { total: found.size, ids, next, facets: {}, stats: {} }
-  for (const field of request.facets) {
-    setField(result.facets, field, yield* facetOf(view, field, baseOf(field), request, pace))
+
+  const baseOf = (field: string) => (without.has(field) ? without.get(field) : matches)
+  for (const facet of request.facets) {
+    const counter = yield* panel.counterOf(facet)
+    const base = baseOf(facet.field)
+    const lines = yield* counter.count(base)
+    if (facet.facets || facet.stats) {
+      yield* fillLines(panel, facet, counter, lines, yield* wait(matcher.listed(base)))
+    }
+    addFacet(result, facet, lines)
   }
   for (const field of request.stats) {
-    const base = baseOf(field) ?? (yield* wait(allIds(view, pace)))
-    const head = yield* wait(view.head(NUMBERS_PREFIX + field))
-    const { count, min, max, sum } = yield* summarize(view, head, base, pace)
-    setField(result.stats, field, count === 0 ? { count, sum } : { count, min, max, sum })
+    setField(result.stats, field, yield* panel.field(field).number.summarize(baseOf(field)))
+  }
+  if (view.state.takesKeys) result.keys = yield* wait(findKeys(view, listKeyedIds(kind, ids), pace))
+  if (request.fields) {
+    const points = ids.map((id) => ({ window: kind.windowOf(id), low: kind.lowOf(id) }))
+    const shown = new Map<string, Kinds>(request.fields.map((name) => [name, panel.field(name)]))
+    result.items = yield* readItems(matcher, points, shown)
+  }
+  for (const [name, kinds] of fields) {
+    if (kinds.isSeen || (yield* kinds.text.exists())) continue
+    result.unknownFields ??= []
+    result.unknownFields.push(name)
   }
   return result
 }
 
-/** A plain assignment would take a field called __proto__ for the prototype. */
-function setField<Value>(fields: Record<string, Value>, field: string, value: Value): void {
-  const property = { value, writable: true, enumerable: true, configurable: true }
-  if (field in fields) Object.defineProperty(fields, field, property)
-  else fields[field] = value
-}
-
-function* facetOf(
-  view: View,
-  field: string,
-  ids: Ids,
-  { filters, facetLimit }: CheckedRequest,
-  pace: Pace,
-): Coroutine<FacetValue[]> {
-  const prefix = `${field}:`
-  const ticked = filters.find((filter) => filter.field === field)?.tags
-  const missing = ticked && new Set(ticked)
-  missing?.delete(field)
-  const values: FacetValue[] = []
-  const column = yield* wait(columnOf(view, field, pace))
-  const { lines } = yield* column.top(ids, { prefix, limit: facetLimit, order: 'count' }, pace)
-  for (const { tag, count } of lines) {
-    values.push({ value: tag.slice(prefix.length), count, selected: missing?.delete(tag) ?? false })
-  }
-  if (!missing?.size) return values
-  const rest: Facet[] = []
-  const tags = [...missing]
-  for (let at = 0; at < tags.length; at += HEADS_AT_ONCE) {
-    for (const head of yield* wait(view.heads(tags.slice(at, at + HEADS_AT_ONCE)))) {
-      rest.push({ tag: head.tag, count: yield* countIn(view, head, ids, pace) })
-    }
-    if (tags.length > HEADS_AT_ONCE && pace.due()) yield pace.pause()
-  }
-  for (const { tag, count } of rest.sort(
-    (a, b) => b.count - a.count || compareTags(a.tag, b.tag),
-  )) {
-    values.push({ value: tag.slice(prefix.length), count, selected: true })
-  }
-  return values
+function checkPageSize(size: number, { fields }: CheckedRequest, isPlain: boolean): void {
+  const most = fields ? MOST_ITEMS : isPlain ? MOST_NUMBERS : MOST_OBJECTS
+  if (size <= most) return
+  throw new IdSetError(
+    'LIMIT_EXCEEDED',
+    `This page would have ${size} IDs, and can have at most ${most}; give a lower limit, and go on with after`,
+  )
 }

@@ -1,6 +1,6 @@
 import { Pace } from '../../pace.js'
+import type { StoreState } from '../reading/state.js'
 import type { View } from '../reading/view.js'
-import type { StoreState } from '../state.js'
 import { applyStep, finishEdits } from './apply.js'
 import type { Call } from './call.js'
 import type { HeadStep } from './steps.js'

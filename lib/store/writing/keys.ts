@@ -19,6 +19,7 @@ import {
   stateOf,
   visitPages,
 } from '../keys/look-up.js'
+import type { StoreState } from '../reading/state.js'
 import { damagedTag } from '../records/damage.js'
 import { type Head, readable } from '../records/head.js'
 import { KeyList, KeyListBuilder } from '../records/key-list.js'
@@ -34,7 +35,6 @@ import {
 } from '../records/key-records.js'
 import { STORE_VERSION } from '../records/manifest.js'
 import { KEY_STATE } from '../records/tag-bytes.js'
-import type { StoreState } from '../state.js'
 import { isRemoval } from './edit-list.js'
 import {
   addPairs,

@@ -2,7 +2,7 @@
 // shares a transaction and a commit. If a group fails, its halves are tried apart, and so on, until
 // the failure belongs to one call.
 import { isSliceOver, nextSlice } from '../../pace.js'
-import type { StoreState } from '../state.js'
+import type { StoreState } from '../reading/state.js'
 import { Call, type CallOptions, Signals } from './call.js'
 import { commit } from './commit.js'
 import { Contention } from './contention.js'

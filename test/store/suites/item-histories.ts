@@ -1,9 +1,10 @@
 // Random histories that mix item calls, by ID and by key, with tag calls and a restore, compared with a plain model after each step.
 import { expect, it } from 'vitest'
-import { all, not, prefix } from '../../../lib/index.js'
+import { all, prefix } from '../../../lib/index.js'
 import { type Random, seeded } from '../../support/random.js'
 import { ItemModel } from './item-model.js'
 import { uuid } from './keys.js'
+import { expectSameSearch, FIELDS, NUMBERS, STRINGS } from './requests.js'
 import { collect, expectSound, openerOf, type Venue } from './venue.js'
 
 /** How IDs are spread decides which working forms the numbers and the columns take. */
@@ -13,22 +14,6 @@ const SPREADS = [
   { ids: 'number', idOf: (n) => (n % 2 === 0 ? n : 70_000 * n) },
   { ids: 'bigint', idOf: (n) => (BigInt(n) * 0x9e3779b97f4a7c15n) % 2n ** 64n },
 ] as const
-
-const AWKWARD = [0, -0, 2 ** 53, -(2 ** 53), 1e300, -1e300, 5e-324, 0.1 + 0.2]
-
-/** Each of these is packed another way: small, wide or huge integers, decimals, and raw doubles. */
-const NUMBERS = {
-  stars: (random) => random.below(6),
-  price: (random) => (random.below(2_000_000) - 500_000) / 100,
-  time: (random) => 1.7e12 + random.below(1e11),
-  odd: (random) => (random.chance(0.1) ? random.pick(AWKWARD) : random.fraction() - 0.5),
-}
-const skewed = (random: Random, count: number) => String(random.below(1 + random.below(count)))
-const STRINGS = {
-  colour: (random) => random.pick(['red', 'blue', 'grün', '', 'a:b']),
-  brand: (random) => skewed(random, 300),
-  word: (random) => skewed(random, 1500),
-}
 
 function itemOf(random: Random, share = 0.85) {
   const item = {}
@@ -71,59 +56,12 @@ function callsOf(random: Random, someId: () => unknown, subject: () => unknown) 
   ]
 }
 
-function requestOf(random: Random) {
-  const some = (names) => names.filter(() => random.chance(0.5))
-  const filters = {}
-  for (let n = random.below(4); n > 0; n--) {
-    const field = random.pick([...Object.keys(STRINGS), ...Object.keys(NUMBERS), 'sold'])
-    const number = () => (random.chance(0.15) ? random.pick(AWKWARD) : NUMBERS[field](random))
-    if (field === 'sold') filters[field] = random.chance(0.5)
-    else if (field in STRINGS) {
-      filters[field] = Array.from({ length: random.below(4) }, () => STRINGS[field](random))
-    } else if (random.chance(0.15)) filters[field] = [number(), number()]
-    else
-      filters[field] = Object.fromEntries(
-        some(['gt', 'gte', 'lt', 'lte'])
-          .slice(0, 2)
-          .map((name) => [name, number()]),
-      )
-  }
-  return {
-    filters,
-    facets: some(Object.keys(STRINGS)),
-    facetLimit: random.pick([0, 1, 10, 10, Infinity]),
-    stats: some(Object.keys(NUMBERS)),
-    sort: { by: random.pick([undefined, ...Object.keys(NUMBERS)]), descending: random.chance(0.5) },
-  }
-}
-
-async function expectSameSearch(random: Random, reader, model: ItemModel, label: string) {
-  const request = requestOf(random)
-  const without = random.chance(0.3) ? 'sold' : undefined
-  const { stats, ids, ...expected } = model.search(request, without)
-  const [offset, limit] = [random.pick([0, 0, 7, 900]), random.pick([1, 20, 20, 3000])]
-  const asked = { ...request, query: without && not(without), limit }
-  const message = `${label} ${JSON.stringify(asked)}`
-  const keys = model.keys.size > 0 ? model.keysOf(ids.slice(offset, offset + limit)) : undefined
-  const found = await reader.search({ ...asked, offset })
-  expect({ total: found.total, facets: found.facets }, message).toEqual(expected)
-  expect(found.ids.join(), message).toBe(ids.slice(offset, offset + limit).join())
-  expect(found.keys?.join(), message).toBe(keys?.join())
-  expect(found.next !== undefined, message).toBe(offset + limit < ids.length)
-  for (const [field, { count, min, max, sum, scale }] of Object.entries(stats)) {
-    const got = found.stats[field]
-    expect([got.count, got.min === min, got.max === max], message).toEqual([count, true, true])
-    expect(Math.abs(got.sum - sum), message).toBeLessThanOrEqual(1e-10 * scale)
-  }
-  return async () => {
-    if (found.next === undefined) return
-    const second = await reader.search({ ...asked, after: found.next })
-    expect(second.ids.join(), message).toBe(ids.slice(offset + limit, offset + 2 * limit).join())
-  }
-}
-
-async function expectSameAnswers(random: Random, reader, model: ItemModel, id, label: string) {
-  await (await expectSameSearch(random, reader, model, label))()
+async function expectSameAnswers(random: Random, reader, model: ItemModel, subject, label: string) {
+  await (await expectSameSearch(random, reader, model, subject, label))()
+  const subjects = Array.from({ length: random.pick([1, 40]) }, subject)
+  const fields = random.pick([undefined, FIELDS.filter(() => random.chance(0.3))])
+  expect(await reader.items(subjects, { fields }), label).toEqual(model.itemsOf(subjects, fields))
+  const [id] = subjects
   expect(await reader.tagsOf(id), label).toEqual(model.tagsOf(id))
   expect(await reader.numbersOf(id), label).toEqual(model.numbersOf(id))
   expect(await reader.count(all()), label).toBe(model.items.size)
@@ -162,12 +100,13 @@ export function itemHistorySuite(venue: Venue, seeds: number[], steps = 40) {
     for (let step = 0; step < steps; step++) {
       const label = `step ${step}`
       // A search that begins before the writes must not see them, however it overlaps with them.
-      const beside = venue.isolated && expectSameSearch(random, store, model, `beside ${label}`)
+      const beside =
+        venue.isolated && expectSameSearch(random, store, model, subject, `beside ${label}`)
       const calls = [...callsOf(random, someId, subject), ...callsOf(random, someId, subject)]
       await Promise.all([beside, ...calls.map(call)])
-      await expectSameAnswers(random, store, model, subject(), label)
+      await expectSameAnswers(random, store, model, subject, label)
       if (frozen)
-        await expectSameAnswers(random, frozen.snapshot, frozen.model, subject(), `old ${label}`)
+        await expectSameAnswers(random, frozen.snapshot, frozen.model, subject, `old ${label}`)
 
       const roll = random.below(100)
       const restores = step === steps >> 1
@@ -195,7 +134,8 @@ export function itemHistorySuite(venue: Venue, seeds: number[], steps = 40) {
     await store.close()
     store = await reopen()
     expect(await store.stats()).toEqual(stats)
-    await expectSameAnswers(random, store, model, someId(), 'reopened')
+    await expectSameAnswers(random, store, model, someId, 'reopened')
+    expect(await collect(store.fields())).toEqual(model.fields())
     await expectSound(store)
   })
 }

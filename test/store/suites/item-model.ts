@@ -1,19 +1,6 @@
 // Items and search as plainly as they can be written: a map of IDs, and a loop over it.
 import { byUtf8 } from './model.js'
-
-type Held = { tags: Set<string>; numbers: Map<string, number> }
-
-const compareIds = (a, b) => (a < b ? -1 : a > b ? 1 : 0)
-
-function passes({ tags, numbers }: Held, field: string, wanted) {
-  if (typeof wanted === 'string') return tags.has(`${field}:${wanted}`)
-  if (typeof wanted === 'boolean') return tags.has(field) === wanted
-  const value = numbers.get(field)
-  if (value === undefined) return false
-  if (typeof wanted === 'number') return value === wanted
-  const { gt = -Infinity, gte = -Infinity, lt = Infinity, lte = Infinity } = wanted
-  return value > gt && value >= gte && value < lt && value <= lte
-}
+import { fieldsOf, type Held, itemOf, searchModel } from './search-model.js'
 
 export class ItemModel {
   /** An entry is replaced, never changed, so that copies can share it. */
@@ -126,56 +113,17 @@ export class ItemModel {
     return Object.fromEntries(this.held(id)?.numbers ?? [])
   }
 
-  /** With all the matches in `ids`, and sums that are only nearly right. */
-  search({ filters = {}, facets = [], facetLimit = 10, stats = [], sort = {} }, without?: string) {
-    const matching = (except?: string) =>
-      [...this.items].filter(
-        ([, held]) =>
-          !held.tags.has(without) &&
-          Object.entries(filters).every(([field, wanted]) => {
-            const list = [wanted].flat()
-            return (
-              field === except || list.length === 0 || list.some((one) => passes(held, field, one))
-            )
-          }),
-      )
-    const { by, descending } = sort as { by?: string; descending?: boolean }
-    const sign = descending ? -1 : 1
-    const keyOf = ({ numbers }: Held) => (numbers.has(by) ? sign * numbers.get(by) : Infinity)
-    const ids = matching()
-      .sort(([a, x], [b, y]) =>
-        by ? compareIds(keyOf(x), keyOf(y)) || compareIds(a, b) : sign * compareIds(a, b),
-      )
-      .map(([id]) => id)
-    return {
-      total: ids.length,
-      ids,
-      facets: Object.fromEntries(
-        facets.map((field) => [field, facet(matching(field), field, filters[field], facetLimit)]),
-      ),
-      stats: Object.fromEntries(stats.map((field) => [field, summary(matching(field), field)])),
-    }
+  itemsOf(subjects, fields?: string[]) {
+    return subjects.map((subject) => itemOf(this.held(subject), fields))
   }
-}
 
-function facet(items: [unknown, Held][], field: string, filter, limit: number) {
-  const selected = [filter].flat().filter((value) => typeof value === 'string')
-  const counts = new Map<string, number>(selected.map((value) => [value, 0]))
-  for (const [, { tags }] of items) {
-    for (const tag of tags) {
-      const value = tag.slice(field.length + 1)
-      if (tag.startsWith(`${field}:`)) counts.set(value, (counts.get(value) ?? 0) + 1)
-    }
+  fields() {
+    return fieldsOf(this.items.values())
   }
-  return [...counts]
-    .map(([value, count]) => ({ value, count, selected: selected.includes(value) }))
-    .sort((a, b) => b.count - a.count || byUtf8(a.value, b.value))
-    .filter((line, place) => line.selected || place < limit)
-}
 
-function summary(items: [unknown, Held][], field: string) {
-  const values = items.flatMap(([, { numbers }]) => numbers.get(field) ?? []).sort(compareIds)
-  const sum = values.reduce((total, value) => total + value, 0)
-  const scale = values.reduce((total, value) => total + Math.abs(value), 0)
-  return { count: values.length, min: values[0], max: values.at(-1), sum, scale }
+  /** See `searchModel`. */
+  search(request, without?: string) {
+    const among = request.among?.map((subject) => this.keys.get(subject) ?? subject)
+    return searchModel(this.items, { ...request, among }, without)
+  }
 }

@@ -12,6 +12,7 @@ const PRODUCTS = [
 
 /** What items and search do, case by case. */
 export function itemSuite(venue: Venue) {
+  const formatVersion = venue.columns ? 3 : 2
   const fresh = async (options?) => (await openerOf(venue))(options)
   async function shop() {
     const store = await fresh()
@@ -38,12 +39,13 @@ export function itemSuite(venue: Venue) {
     expect(await store.tagsOf(2, { prefix: 'colour:' })).toEqual(['colour:c'])
   })
 
-  it('keeps numbers out of the tags, and becomes version 2 only when it holds one', async () => {
+  it('keeps numbers out of the tags, and leaves version 1 only for an item', async () => {
     const store = await fresh()
-    await store.put(1, { colour: 'red', price: null })
+    await store.add('colour:red', [1])
+    await store.search({ facets: ['colour'] })
     expect((await store.stats()).formatVersion).toBe(1)
     await store.put(2, { price: 1 })
-    expect(await store.stats()).toMatchObject({ formatVersion: 2, tags: 1, ids: 1, numbers: 1 })
+    expect(await store.stats()).toMatchObject({ formatVersion, tags: 1, ids: 1, numbers: 1 })
     expect(await collect(store.tags())).toEqual([{ tag: 'colour:red', size: 1 }])
     expect(await store.facets(all())).toEqual([{ tag: 'colour:red', count: 1 }])
   })
@@ -115,6 +117,7 @@ export function itemSuite(venue: Venue) {
         brand: [],
       },
       stats: { price: { count: 2, min: 12.5, max: 30, sum: 42.5 }, none: { count: 0, sum: 0 } },
+      unknownFields: ['brand', 'none'],
     })
   })
 

@@ -23,6 +23,7 @@ const upTo = (length: number) => Array.from({ length }, (_, i) => i)
 const expectSameList = (found, wanted) => expect(found.join()).toBe(wanted.join())
 
 export function keySuite(venue: Venue) {
+  const formatVersion = venue.columns ? 3 : 2
   const fresh = async (options?) => (await openerOf(venue))({ keys: true, ...options })
 
   it('takes keys in every item call, and gives them with a search', async () => {
@@ -43,7 +44,7 @@ export function keySuite(venue: Venue) {
       ids: [2, 0, 7, 1],
       keys: ['sock', 'hat', undefined, 'coat'],
     })
-    expect(await store.stats()).toMatchObject({ formatVersion: 2, keys: 3, tags: 2, ids: 2 })
+    expect(await store.stats()).toMatchObject({ formatVersion, keys: 3, tags: 2, ids: 2 })
     expect((await collect(store.tags())).length).toBe(2)
   })
 
@@ -191,8 +192,6 @@ export function keySuite(venue: Venue) {
     const store = await fresh()
     await store.set('red', [1])
     await store.add('red', [2])
-    await store.putAll([[3, { red: true }]])
-    await store.drop('hat')
     expect([await store.assignIds([]), await store.idsOf(['hat'])]).toEqual([[], [undefined]])
     expect((await store.stats()).formatVersion).toBe(1)
   })

@@ -10,6 +10,8 @@ export interface Venue {
   /** A snapshot or cursor goes on seeing its state, whatever is written. */
   isolated: boolean
   renames: boolean
+  /** Item calls give the store its stored columns, and so make it version 3. */
+  columns: boolean
 }
 
 /** Opens a store that is closed when the test ends. */

@@ -6,6 +6,7 @@ import { Pace } from '../../pace.js'
 import { BIGINT_IDS } from '../../set/id-kind.js'
 import { keyedIdAt, NO_ID } from '../keys/ids.js'
 import { pageOf } from '../keys/look-up.js'
+import { surveyTag, uncached } from '../maintenance/survey.js'
 import type { Reader } from '../reader.js'
 import { listHeads } from '../reading/listing.js'
 import { KeyList } from '../records/key-list.js'
@@ -14,7 +15,6 @@ import { KEY_PAGE_PREFIX, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import type { Store } from '../store.js'
 import { nameOf } from '../writing/item.js'
 import { binding, checkUnbound } from '../writing/keys.js'
-import { surveyTag, uncached } from './survey.js'
 
 /** All numbers, by field and then by ID. Damage is thrown. */
 export function readNumbers<Id extends number | bigint, Set>(

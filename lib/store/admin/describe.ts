@@ -1,6 +1,7 @@
 // A tag's records as they are stored, for the command's dump.
 import { type Blocks, LAST_LOW, wideId } from '../../blocks/block.js'
 import { checkTag } from '../../query/tag.js'
+import { attempt, uncached } from '../maintenance/survey.js'
 import type { Reader } from '../reader.js'
 import { headOf, listEntries } from '../reading/listing.js'
 import type { View } from '../reading/view.js'
@@ -11,7 +12,6 @@ import { PartKind, partPayload } from '../records/part.js'
 import { sealed } from '../records/seal.js'
 import { decodeSegment } from '../records/segment.js'
 import { isReserved } from '../records/tag-bytes.js'
-import { attempt, uncached } from './survey.js'
 
 export interface TagDescription {
   tag: string

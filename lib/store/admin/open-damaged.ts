@@ -6,12 +6,12 @@ import type { Database } from '../backends/level/database.js'
 import type { DamagedDatabase, LevelHandle, SublevelPath } from '../backends/level/handle.js'
 import { describeStoresIn } from '../backends/level/sublevels.js'
 import { ServerLocation } from '../backends/server-location.js'
+import { attempt } from '../maintenance/survey.js'
 import { openHandle, refuseSublevel, refuseUrl } from '../open.js'
 import { platform } from '../platform/node.js'
+import { StoreState } from '../reading/state.js'
 import { decodeHead } from '../records/head-record.js'
 import { type Manifest, STORE_VERSION } from '../records/manifest.js'
-import { StoreState } from '../state.js'
-import { attempt } from './survey.js'
 
 const READING: BackendSettings = {
   readOnly: true,

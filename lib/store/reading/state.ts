@@ -1,9 +1,9 @@
-import type { Profile } from '../codecs/profile.js'
-import type { Backend } from './backends/backend.js'
-import { Cache } from './reading/cache.js'
-import { Timeline } from './reading/timeline.js'
-import type { Watcher } from './reading/watchers.js'
-import type { Manifest } from './records/manifest.js'
+import type { Profile } from '../../codecs/profile.js'
+import type { Backend } from '../backends/backend.js'
+import type { Manifest } from '../records/manifest.js'
+import { Cache } from './cache.js'
+import { Timeline } from './timeline.js'
+import type { Watcher } from './watchers.js'
 
 /** What an open store shares with its writer, its snapshots and its cursors. */
 export class StoreState {

@@ -1,5 +1,7 @@
 // Number fields and keys in sum, for the command's dump and stats. Both go on past damage.
 import { Pace } from '../../pace.js'
+import { KeyAudit } from '../maintenance/key-audit.js'
+import { attempt, surveyTag, uncached } from '../maintenance/survey.js'
 import type { Reader } from '../reader.js'
 import { headOf, type Listed, listEntries } from '../reading/listing.js'
 import type { View } from '../reading/view.js'
@@ -9,8 +11,6 @@ import {
   KEY_STATE,
   NUMBERS_PREFIX,
 } from '../records/tag-bytes.js'
-import { KeyAudit } from './key-audit.js'
-import { attempt, surveyTag, uncached } from './survey.js'
 
 export interface NumberFieldDescription {
   field: string

@@ -1,0 +1,121 @@
+// Reads items back. An item has one member for a name, so where an ID has values of several kinds
+// under one name, text goes before a number, and a number before the flag.
+import { type Coroutine, wait } from '../../query/coroutine.js'
+import { columnsOf } from '../columns/columns.js'
+import { BLANK, compareTags, isNumberField, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { Batch, type SplitId } from './batch.js'
+import { type Kinds, setField } from './fields.js'
+import type { Matcher } from './matcher.js'
+import { NumberField } from './number.js'
+import type { StoredItem } from './types.js'
+
+/** The items of this many IDs are made between two chances to pause. */
+const IDS_AT_ONCE = 4096
+
+/** By rank. An ID stays undefined until something shows that it exists. */
+type Items = (StoredItem | undefined)[]
+
+/** The item of each of the IDs, or undefined for one that does not exist. With `fields`, only those. */
+export function* readItems(
+  matcher: Matcher,
+  points: readonly (SplitId | undefined)[],
+  fields: ReadonlyMap<string, Kinds> | undefined,
+): Coroutine<Items> {
+  const items: Items = []
+  for (let from = 0; from < points.length; from += IDS_AT_ONCE) {
+    if (from > 0 && matcher.pace.due()) yield matcher.pace.pause()
+    const some = points.slice(from, from + IDS_AT_ONCE)
+    const batch = Batch.of(some.filter((point) => point !== undefined))
+    const found: Items = new Array(batch.size).fill(undefined)
+    if (batch.size > 0 && fields) yield* readNamed(matcher, batch, fields, found)
+    else if (batch.size > 0) yield* readWhole(matcher, batch, found)
+    const isGiven = new Uint8Array(batch.size)
+    for (const point of some) {
+      const rank = point ? batch.rankOf(point) : -1
+      // An ID that is listed twice gets two objects, which the caller may change apart.
+      items.push(rank < 0 ? undefined : isGiven[rank] ? structuredClone(found[rank]) : found[rank])
+      if (rank >= 0) isGiven[rank] = 1
+    }
+  }
+  return items
+}
+
+function assign(items: Items, name: string, values: readonly (StoredItem[string] | undefined)[]) {
+  for (let rank = 0; rank < values.length; rank++) {
+    const value = values[rank]
+    if (value === undefined) continue
+    const item = itemAt(items, rank)
+    const isOutranked = value === true ? Object.hasOwn(item, name) : hasText(item, name)
+    if (!isOutranked) setField(item, name, value)
+  }
+}
+
+function itemAt(items: Items, rank: number): StoredItem {
+  items[rank] ??= {}
+  return items[rank]
+}
+
+/** No array is inherited, and `__proto__` gives none either. */
+const hasText = (item: StoredItem, name: string) => Array.isArray(item[name])
+
+function* readNamed(
+  matcher: Matcher,
+  batch: Batch,
+  fields: ReadonlyMap<string, Kinds>,
+  items: Items,
+): Coroutine<void> {
+  for (const [name, { text, number, flag }] of fields) {
+    assign(items, name, yield* text.valuesOf(batch))
+    if (number.isSeen) assign(items, name, yield* number.valuesOf(batch))
+    if (flag.isSeen) assign(items, name, yield* flag.valuesOf(batch))
+    if (matcher.pace.due()) yield matcher.pace.pause()
+  }
+  if (!items.includes(undefined)) return
+  const existing = yield* wait(matcher.both(batch.ids, yield* wait(matcher.listed(undefined))))
+  for (const rank of batch.ranksOf(existing ?? batch.ids)) itemAt(items, rank)
+}
+
+/** The columns say which tags and which number fields the IDs have, so no field is tried in vain. */
+function* readWhole(matcher: Matcher, batch: Batch, items: Items): Coroutine<void> {
+  const { view, pace } = matcher
+  const numberFields = new Set<string>()
+  const lists: string[][] = []
+  const columns = new Set(yield* wait(columnsOf(view, '', pace)))
+  for (const column of yield* wait(columnsOf(view, NUMBERS_PREFIX, pace))) columns.add(column)
+  for (const column of columns) {
+    const { ranks, ordinals } = yield* column.cellsOf(batch.ids, pace)
+    const tags = yield* column.tagsAt(ordinals, pace)
+    let prefix = ':'
+    let name = ''
+    for (let i = 0; i < tags.length; i++) {
+      const tag = tags[i]
+      const item = itemAt(items, ranks[i])
+      if (isNumberField(tag)) {
+        numberFields.add(tag)
+        continue
+      }
+      if (!tag.startsWith(prefix)) {
+        const colon = tag.indexOf(':')
+        if (colon < 0) {
+          if (!hasText(item, tag)) setField(item, tag, true)
+          continue
+        }
+        // Neighbouring tags mostly share their field, and a name that is used again is a quicker key.
+        name = tag.slice(0, colon)
+        prefix = `${name}:`
+      }
+      // A tag that starts with a colon belongs to no field.
+      if (name === '') continue
+      const value = tag.slice(prefix.length)
+      if (!hasText(item, name)) setField(item, name, [value])
+      else if ((item[name] as string[]).push(value) === 2) lists.push(item[name] as string[])
+    }
+    if (pace.due()) yield pace.pause()
+  }
+  for (const list of lists) list.sort(compareTags)
+  numberFields.delete(BLANK)
+  for (const head of yield* wait(view.heads([...numberFields].sort(compareTags)))) {
+    assign(items, head.tag.slice(1), yield* new NumberField(matcher, head).valuesOf(batch))
+    if (pace.due()) yield pace.pause()
+  }
+}

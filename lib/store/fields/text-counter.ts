@@ -1,0 +1,114 @@
+// Counts the values of a text field. The column chooses the lines, and a value's code is its ordinal.
+import { type Coroutine, wait } from '../../query/coroutine.js'
+import type { Cells, Counts, Selected, Selection } from '../columns/column.js'
+import { compareTags } from '../records/tag-bytes.js'
+import type { Batch } from './batch.js'
+import { MOST_LINES } from './budget.js'
+import type { Counter, Lines, Listing } from './field.js'
+import { countOfCode, STEPS_PER_LOOK, testOf } from './lines.js'
+import type { Ids } from './matcher.js'
+import type { TextValues } from './text-values.js'
+
+const NO_LINES: Selected = { lines: [], total: 0 }
+
+export class TextCounter implements Counter {
+  codeLimit = 0
+  private readonly selection: Selection
+  /** The codes of the selected values that have been looked up. */
+  private codes: Map<string, number> | undefined = undefined
+
+  constructor(
+    private readonly field: TextValues,
+    private readonly listing: Listing,
+  ) {
+    this.selection = {
+      prefix: field.prefix + listing.prefix,
+      contains: listing.contains,
+      order: listing.order === 'count' ? 'count' : 'ascending',
+      limit: Math.min(listing.limit, MOST_LINES + 1),
+      total: listing.total,
+    }
+  }
+
+  *count(ids: Ids): Coroutine<Lines> {
+    const { field, selection } = this
+    const isNeeded = (selection.limit > 0 || selection.total) && ids?.size !== 0
+    const top = isNeeded
+      ? yield* (yield* field.column()).top(ids, selection, field.matcher.pace)
+      : NO_LINES
+    return yield* this.linesOf(top, (values) => this.countEach(values, ids))
+  }
+
+  *cellsOf(batch: Batch): Coroutine<Cells> {
+    const column = yield* this.field.column()
+    const cells = yield* column.cellsOf(batch.ids, this.field.matcher.pace)
+    this.codeLimit = column.ordinalLimit
+    return cells
+  }
+
+  *choose(counts: Counts): Coroutine<Lines> {
+    const { field, selection } = this
+    const top = yield* (yield* field.column()).select(counts, selection, field.matcher.pace)
+    return yield* this.linesOf(top, (values) => this.lookUpEach(values, counts))
+  }
+
+  /** `countAll` gives the counts of the selected values that are not among the top ones. */
+  private *linesOf(
+    top: Selected,
+    countAll: (values: readonly string[]) => Coroutine<number[]>,
+  ): Coroutine<Lines> {
+    const { field, listing } = this
+    const { pace } = field.matcher
+    const missing = listing.selected && new Set(listing.selected.texts)
+    const result: Lines = { lines: [], codes: [], total: top.total }
+    listing.budget.addLines(top.lines.length)
+    for (const { tag, ordinal, count } of top.lines) {
+      const value = tag.slice(field.prefix.length)
+      const length = result.lines.push({ value, count, selected: missing?.delete(value) ?? false })
+      if (listing.codes) result.codes.push(ordinal)
+      if (length % STEPS_PER_LOOK === 0 && pace.due()) yield pace.pause()
+      field.isSeen = true
+    }
+    if (!missing?.size) return result
+    const values = [...missing].filter(testOf(listing) ?? (() => true))
+    listing.budget.addLines(values.length)
+    const counts = yield* countAll(values)
+    const rest = values.map((value, i) => ({ value, count: counts[i], selected: true }))
+    const weight = listing.order === 'count' ? 1 : 0
+    rest.sort((a, b) => weight * (b.count - a.count) || compareTags(a.value, b.value))
+    for (const line of rest) {
+      result.lines.push(line)
+      if (listing.codes) result.codes.push(line.count > 0 ? yield* this.codeOf(line.value) : -1)
+    }
+    return result
+  }
+
+  private *countEach(values: readonly string[], ids: Ids): Coroutine<number[]> {
+    const counts: number[] = []
+    for (const source of yield* this.field.sourcesOf(values)) {
+      counts.push(yield* wait(this.field.matcher.countShared(ids, source)))
+    }
+    return counts
+  }
+
+  private *lookUpEach(values: readonly string[], given: Counts): Coroutine<number[]> {
+    const counts: number[] = []
+    for (const value of values) counts.push(countOfCode(given, yield* this.codeOf(value)))
+    return counts
+  }
+
+  private *codeOf(value: string): Coroutine<number> {
+    const known = this.codes?.get(value)
+    if (known !== undefined) return known
+    const { field } = this
+    const { pace } = field.matcher
+    const filter = field.filterOf({ gte: value, lte: value })
+    const selection = { ...filter, order: 'ascending', limit: 1 } as const
+    const { lines } = yield* (yield* field.column()).select(undefined, selection, pace)
+    const code = lines[0]?.ordinal ?? -1
+    this.codes ??= new Map()
+    this.codes.set(value, code)
+    if (pace.due()) yield pace.pause()
+    return code
+  }
+}

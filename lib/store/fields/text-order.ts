@@ -1,0 +1,170 @@
+// Sorts IDs by their text. An ID with several values goes by the first of them in the direction of
+// the sort, so what is found under a later value is passed over.
+//
+// A short page of common matches lies under the first few values of the dictionary, whose tags are
+// read one by one. That needs no pass over the matches. If it does not soon fill the page, the column
+// counts the matches' values, which tells how far along the dictionary the page ends.
+import { WINDOW_IDS } from '../../blocks/block.js'
+import { MOST_RANKED } from '../../numbers/ranking.js'
+import type { TextBounds } from '../../query/bounds.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
+import { sourceOfSet } from '../../query/plan/leaf.js'
+import { subtract } from '../../set/algebra.js'
+import type { BlockSet } from '../../set/block-set.js'
+import { uniteAll } from '../../set/many.js'
+import type { Line, Selected } from '../columns/column.js'
+import { Batch } from './batch.js'
+import { appendEntries, compareValues, countThrough } from './entries.js'
+import type { Entry, Order, SortValue } from './field.js'
+import { type Ids, opened } from './matcher.js'
+import type { TextValues } from './text-values.js'
+
+/** Reading one tag takes about as long as counting the values of this many IDs. */
+const IDS_PER_TAG = 256
+/** So few tags are read in any case, since counting has a cost of its own. */
+const FEW_TAGS = 4
+/** The first round reads at most this many, and shows how many the rest will take. */
+const FIRST_TAGS = 64
+
+const nameOf = ({ window, low }: Entry) =>
+  window < 2 ** 37 ? window * WINDOW_IDS + low : `${window} ${low}`
+
+export class TextOrder implements Order {
+  readonly type = 'string'
+
+  constructor(
+    private readonly field: TextValues,
+    readonly descending: boolean,
+  ) {}
+
+  *first(ids: BlockSet, after: Entry | undefined, count: number): Coroutine<Entry[]> {
+    const entries: Entry[] = []
+    if (after) {
+      const tied = yield* this.tied(ids, after.value)
+      appendEntries(entries, count, tied, countThrough(tied, after), after.value)
+    }
+    // All IDs that go by this value, or by an earlier one, are done with.
+    let passed = after?.value as string | undefined
+    let tagsLeft = FEW_TAGS + Math.floor(ids.size / IDS_PER_TAG)
+    let tags = Math.min(count, FIRST_TAGS, tagsLeft)
+    while (entries.length < count && tags <= tagsLeft) {
+      const { lines } = yield* this.select(undefined, passed, tags)
+      const values = lines.map((line) => this.valueOf(line))
+      const before = entries.length
+      yield* this.takeByTags(ids, values, after, entries, count)
+      if (values.length < tags) return entries
+      passed = values.at(-1)
+      tagsLeft -= tags
+      // As many as the rest should take, at the rate of this round.
+      tags = Math.ceil((tags * (count - entries.length + 1)) / (entries.length - before + 1))
+    }
+    for (let most = count - entries.length; entries.length < count; ) {
+      passed = yield* this.takeByCounts(ids, passed, most, entries, count)
+      if (passed === undefined) break
+      most = Math.min(MOST_RANKED, 4 * most)
+    }
+    return entries
+  }
+
+  *tied(ids: BlockSet, value: SortValue): Coroutine<BlockSet> {
+    const { field } = this
+    const sources = yield* field.sourcesOf([value as string])
+    const having = yield* wait(field.matcher.narrow(ids, opened(sources)))
+    return yield* this.without(having, { [this.descending ? 'gt' : 'lt']: value })
+  }
+
+  lacking(ids: BlockSet): Coroutine<BlockSet> {
+    return this.without(ids, {})
+  }
+
+  *valuesOf(batch: Batch): Coroutine<(string | undefined)[]> {
+    return (yield* this.field.valuesOf(batch)).map((list) => list?.at(this.descending ? -1 : 0))
+  }
+
+  /** Appends the IDs that go by the values, which are the next in order, until there are `count`. */
+  private *takeByTags(
+    ids: BlockSet,
+    values: readonly string[],
+    after: Entry | undefined,
+    entries: Entry[],
+    count: number,
+  ): Coroutine<void> {
+    const { matcher } = this.field
+    const taken = new Set(entries.map(nameOf))
+    const sources = yield* this.field.sourcesOf(values)
+    for (let next = 0; next < values.length && entries.length < count; ) {
+      const from = next
+      const groups: BlockSet[] = []
+      for (let found = entries.length; next < values.length && found < count; next++) {
+        groups.push(yield* wait(matcher.narrow(ids, opened([sources[next]]))))
+        found += groups[next - from].size
+      }
+      const bounds = after && { [this.descending ? 'gte' : 'lte']: after.value }
+      const earlier = bounds && (yield* this.field.within(bounds, uniteAll(groups)))
+      for (let i = 0; i < groups.length && entries.length < count; i++) {
+        const own: Entry[] = []
+        const group = earlier?.size ? subtract(groups[i], earlier) : groups[i]
+        appendEntries(own, count, group, 0, values[from + i])
+        for (const entry of own) {
+          if (entries.length < count && taken.size < taken.add(nameOf(entry)).size)
+            entries.push(entry)
+        }
+      }
+    }
+  }
+
+  /**
+   * Appends those of about `most` more IDs that go by a value after `passed`, until there are `count`.
+   * Returns the last value that it went through, or undefined if there was none left.
+   */
+  private *takeByCounts(
+    ids: BlockSet,
+    passed: string | undefined,
+    most: number,
+    entries: Entry[],
+    count: number,
+  ): Coroutine<string | undefined> {
+    const { lines } = yield* this.select(ids, passed, most)
+    if (lines.length === 0) return undefined
+    let length = 1
+    for (let sum = lines[0].count; length < lines.length && sum + lines[length].count <= most; ) {
+      sum += lines[length++].count
+    }
+    const last = this.valueOf(lines[length - 1])
+    if (length === 1) {
+      appendEntries(entries, count, yield* this.tied(ids, last), 0, last)
+      return last
+    }
+    const bounds = this.descending ? { lt: passed, gte: last } : { gt: passed, lte: last }
+    const batch = new Batch(yield* this.field.within(bounds, ids))
+    const sign = this.descending ? -1 : 1
+    const found = ((yield* this.valuesOf(batch)) as string[])
+      .map((value, rank) => ({ ...batch.pointAt(rank), value }))
+      .filter(({ value }) => passed === undefined || sign * compareValues(value, passed) > 0)
+      .sort((a, b) => sign * compareValues(a.value, b.value))
+    for (const entry of found) if (entries.length < count) entries.push(entry)
+    return last
+  }
+
+  /** The next values after `passed`: of the IDs with their counts, or else of the dictionary. */
+  private *select(ids: Ids, passed: string | undefined, limit: number): Coroutine<Selected> {
+    const { field, descending } = this
+    const { pace } = field.matcher
+    if (pace.due()) yield pace.pause()
+    const filter = field.filterOf(descending ? { lt: passed } : { gt: passed })
+    const selection = { ...filter, order: descending ? 'descending' : 'ascending', limit } as const
+    const column = yield* field.column()
+    return yield* ids ? column.top(ids, selection, pace) : column.select(undefined, selection, pace)
+  }
+
+  private valueOf({ tag }: Line): string {
+    return tag.slice(this.field.prefix.length)
+  }
+
+  /** Those of the IDs that have no value within the bounds. */
+  private *without(ids: BlockSet, bounds: TextBounds): Coroutine<BlockSet> {
+    const within = yield* this.field.within(bounds, ids)
+    if (within.size === 0) return ids
+    return yield* wait(this.field.matcher.exclude(ids, opened([sourceOfSet(within)])))
+  }
+}
