@@ -10,11 +10,13 @@ export const MOST_COUNTED = 2 ** 20
 const MOST_RANKED = 256
 
 // The counter's memory, in words: the counts with their spare one and padding, the ordinals of a
-// result, room for one chunk, and the arena.
+// result, room for one chunk and for a mask over its ordinals, and the arena.
 const ORDINALS = MOST_COUNTED + 64
 const SCRATCH = ORDINALS + MOST_COUNTED
 const SCRATCH_BYTES = 4 * 2 ** 20
-const ARENA = SCRATCH + SCRATCH_BYTES / 4
+const SPREAD = SCRATCH + SCRATCH_BYTES / 4
+const MOST_SPREAD = 2 ** 22
+const ARENA = SPREAD + MOST_SPREAD / 32 + 16
 const ARENA_BYTES = COUNTER_BYTES - 4 * ARENA
 /** A full arena starts afresh once this many times its size has been copied past it. */
 const MISSES_PER_ROUND = 16
@@ -109,7 +111,7 @@ class Counter {
     invert: number,
   ) {
     const { kernels, words } = this
-    if (chunk.bytes.length > SCRATCH_BYTES) {
+    if (chunk.bytes.length > SCRATCH_BYTES || chunk.ordinals.length > MOST_SPREAD) {
       const { rows, ordinals, length } = chunk.pairs()
       for (let i = 0; i < length; i++) {
         const isSet = ((mask[rows[i] >> 5] ^ invert) >> rows[i]) & 1
@@ -118,12 +120,13 @@ class Counter {
       return
     }
     const index = this.addressOf(chunk)
-    const ordinals = index + chunk.ordinals.start
+    const { layout, ordinals } = chunk
+    const spread = layout === Layout.Cells ? mask.byteOffset : this.start + 4 * SPREAD
+    if (layout === Layout.Pairs) kernels.spreadOverPairs(index, mask.byteOffset, spread)
+    else if (layout === Layout.Lists)
+      kernels.spreadOverLists(index, mask.byteOffset, ordinals.length, spread)
     kernels.countInto(this.start + 4 * to, first, span)
-    if (chunk.layout === Layout.Cells) kernels.countCells(index, mask.byteOffset, invert)
-    else if (chunk.layout === Layout.Lists)
-      kernels.countLists(index, ordinals, mask.byteOffset, invert)
-    else kernels.countPairs(index, ordinals, mask.byteOffset, invert)
+    kernels.countCells(index + ordinals.start, spread, invert)
   }
 
   /** A full arena keeps what it has, so that a scan larger than it still finds some chunks there. */

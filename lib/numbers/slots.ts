@@ -1,10 +1,13 @@
 // Where each ID's number lies in a segment's working form, and the way between sets and masks.
 import { intersect } from '../set/algebra.js'
-import type { BlockSet } from '../set/block-set.js'
+import { BlockSet } from '../set/block-set.js'
+import { collectWide } from '../set/collect.js'
+import { LAST_LOW } from '../blocks/block.js'
+import { unpackInto } from '../set/unpack.js'
 import type { Join } from '../set/lookup.js'
 import { readWindowBitmap, setOfWindowBitmap } from '../set/window-bitmap.js'
-import { setOfWords, windowOfWords, wordsOf } from './rows.js'
-import { workbench } from './workbench.js'
+import { windowOfWords, wordsOf } from './rows.js'
+import { MOST_NUMBERS, workbench } from './workbench.js'
 
 export interface Slots {
   /** How many slots there are, up to the last one that is in use. */
@@ -20,7 +23,10 @@ export interface Slots {
   countThrough(window: number, low: number): number
   /** The slot is in use, or lies before one that is. */
   idAt<Id>(slot: number, join: Join<Id>): Id
-  /** Sets the workbench's `mask` to the slots of these IDs; false if there can be none. */
+  /**
+   * Sets the workbench's `mask` to the slots of these IDs; false if there can be none. This and
+   * `selected` may overwrite its `input` and `output`.
+   */
   mask(ids: BlockSet): boolean
   /** The IDs of the slots that the workbench has `selected`. */
   selected(): BlockSet
@@ -127,30 +133,25 @@ class SlotsByRank implements Slots {
   }
 
   mask(ids: BlockSet): boolean {
-    const shared = intersect(this.ids, ids)
-    if (shared.size === 0) return false
-    const { mask } = workbench()
-    const isAll = shared.size === this.length
-    mask.fill(isAll ? -1 : 0)
-    if (isAll) return true
-    const own = wordsOf(this.ids)
-    const wanted = wordsOf(shared)
-    for (let i = 0, slot = 0; i < wanted.length; i += 2) {
-      while (own[2 * slot] !== wanted[i] || own[2 * slot + 1] !== wanted[i + 1]) slot++
-      mask[slot >> 5] |= 1 << slot
-    }
-    return true
+    const { kernels, inputIds, outputIds, mask } = workbench()
+    const { firstWindow, lastWindow } = this.ids
+    const from = ids.countBelow(firstWindow, 0)
+    const to = ids.countBelow(lastWindow, LAST_LOW) + Number(ids.has(lastWindow, LAST_LOW))
+    if (from === to) return false
+    mask.fill(0)
+    unpackInto(this.ids, 0, this.length, inputIds, 0)
+    // The other set can have any number of IDs between ours.
+    const wanted = to - from > MOST_NUMBERS ? intersect(this.ids, ids) : undefined
+    const count = wanted?.size ?? to - from
+    unpackInto(wanted ?? ids, wanted ? 0 : from, count, outputIds, 0)
+    const { byteOffset: own } = inputIds
+    return kernels.markShared(own, this.length, outputIds.byteOffset, count, mask.byteOffset) === 1
   }
 
   selected(): BlockSet {
-    const { selected } = workbench()
-    const words = wordsOf(this.ids)
-    let end = 0
-    for (let slot = 0; slot < this.length; slot++) {
-      words[end] = words[2 * slot]
-      words[end + 1] = words[2 * slot + 1]
-      end += 2 * ((selected[slot >> 5] >>> slot) & 1)
-    }
-    return setOfWords(words.subarray(0, end))
+    const { kernels, inputIds, selected } = workbench()
+    unpackInto(this.ids, 0, this.length, inputIds, 0)
+    const count = kernels.keepMarked(inputIds.byteOffset, this.length, selected.byteOffset)
+    return count === 0 ? BlockSet.EMPTY : collectWide(inputIds.subarray(0, count))
   }
 }

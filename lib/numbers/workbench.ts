@@ -58,8 +58,10 @@ interface Kernels {
   summarize32: Summarize
   countInto(counts: Address, firstOrdinal: number, ordinals: number): void
   countCells(cells: Address, mask: Address, invert: number): void
-  countLists(ends: Address, ordinals: Address, mask: Address, invert: number): void
-  countPairs(slots: Address, ordinals: Address, mask: Address, invert: number): void
+  spreadOverLists(ends: Address, mask: Address, length: number, out: Address): void
+  spreadOverPairs(slots: Address, mask: Address, out: Address): void
+  markShared(own: Address, length: number, wanted: Address, count: number, mask: Address): number
+  keepMarked(ids: Address, length: number, mask: Address): number
   countMask(mask: Address, slots: number): number
   addCounts(from: Address, length: number, to: Address): void
   nthLargest(from: Address, length: number, wanted: number, best: Address): number
@@ -81,7 +83,9 @@ class Workbench {
   readonly kernels: Kernels
   readonly input: Float64Array<ArrayBuffer>
   readonly inputBytes: Uint8Array
+  readonly inputIds: BigUint64Array
   readonly output: Float64Array<ArrayBuffer>
+  readonly outputIds: BigUint64Array
   readonly outputBytes: Uint8Array
   readonly outputWords: Uint32Array
   /** The slots that an operation is about, and those that a comparison has selected. */
@@ -101,6 +105,8 @@ class Workbench {
     const { buffer } = memory
     this.input = new Float64Array(buffer, start, LIST_BYTES / 8)
     this.inputBytes = new Uint8Array(buffer, start, LIST_BYTES)
+    this.inputIds = new BigUint64Array(buffer, start, LIST_BYTES / 8)
+    this.outputIds = new BigUint64Array(buffer, start + LIST_BYTES, LIST_BYTES / 8)
     this.output = new Float64Array(buffer, start + LIST_BYTES, LIST_BYTES / 8)
     this.outputBytes = new Uint8Array(buffer, start + LIST_BYTES, LIST_BYTES)
     this.outputWords = new Uint32Array(buffer, start + LIST_BYTES, LIST_BYTES / 4)

@@ -72,20 +72,23 @@ function valueAt(sequence: i32, bits: i32, index: i32): u32 {
 }
 
 /**
- * Each of the next three adds one for each ordinal of the slots in the mask. If `invert` is -1 and
- * not 0, it takes one away for those of the other slots instead.
+ * Adds one for each ordinal of a sequence whose place is in the mask. If `invert` is -1 and not 0,
+ * it takes one away for those at the other places instead.
  */
 export function countCells(cells: i32, mask: i32, invert: i32): void {
   const to = counts
   const spare = span
   const step = invert | 1
   const flip = i64(invert)
+  const flips = i32x4.splat(invert)
   const start = bitsOf(cells)
-  for (let group = 0, before = 0, groups = groupsIn(cells); group < groups; group++, mask += 32) {
+  for (let group = 0, groups = groupsIn(cells); group < groups; group++, mask += 32) {
+    const some = v128.or(v128.xor(v128.load(mask), flips), v128.xor(v128.load(mask, 16), flips))
+    if (!v128.any_true(some)) continue
+    const before = widthsBefore(cells, group)
     const bits = start + 32 * before
     const width = widthsThrough(cells, group) - before
     const base = baseOf(cells, group) - first
-    before += width
     // Sorted or clustered values give groups of one or two ordinals, which are counted by words.
     if (width <= 1) {
       let all: i64 = 0
@@ -109,43 +112,57 @@ export function countCells(cells: i32, mask: i32, invert: i32): void {
   }
 }
 
-export function countLists(ends: i32, ordinals: i32, mask: i32, invert: i32): void {
-  const to = counts
-  const spare = span
-  const step = invert | 1
-  const endBits = bitsOf(ends)
-  const ordinalBits = bitsOf(ordinals)
-  const length = u32(GROUP * groupsIn(ordinals))
-  // It never moves back, so ends that do not ascend cannot make the work quadratic.
-  let index: u32 = 0
-  for (let slots = 0, last = GROUP * groupsIn(ends); slots < last; slots += 64, mask += 8) {
-    for (let word = load<i64>(mask) ^ i64(invert); word !== 0; word &= word - 1) {
-      const slot = slots + i32(ctz(word))
-      if (slot > 0) index = max(index, valueAt(ends, endBits, slot - 1))
-      const end = min(length, valueAt(ends, endBits, slot))
-      while (index < end) {
-        const group = i32(index >> 8)
-        const before = widthsBefore(ordinals, group)
-        const width = widthsThrough(ordinals, group) - before
-        const base = baseOf(ordinals, group) - first
-        const bits = ordinalBits + 32 * before
-        const ones = onesOf(width)
-        const stop = min(end, (index | 255) + 1)
-        for (let bit = i32(index & 255) * width; index < stop; index++, bit += width) {
-          add(to, base + offsetAt(bits, bit, ones), spare, step)
-        }
+/**
+ * Turns a mask over slots into one over the `length` ordinals that `ends` shares out among them.
+ * Wherever the mask changes, a bit marks the first ordinal of that slot, and a running XOR then fills
+ * in the stretches between the marks. So no loop's length depends on that of a list.
+ */
+export function spreadOverLists(ends: i32, mask: i32, length: u32, out: i32): void {
+  memory.fill(out, 0, (length >> 3) + 8)
+  const start = bitsOf(ends)
+  const groups = groupsIn(ends)
+  store<u64>(out, load<u64>(mask) & 1)
+  for (let group = 0; group < groups; group++) {
+    const before = widthsBefore(ends, group)
+    const width = widthsThrough(ends, group) - before
+    const base = baseOf(ends, group)
+    const ones = onesOf(width)
+    for (let at = 0; at < 32; at += 8, mask += 8) {
+      const from = start + 32 * before + at * width
+      const word = load<u64>(mask)
+      // A change after the last slot marks only padding, so it does not matter what follows the mask.
+      let changes = word ^ ((word >> 1) | (load<u64>(mask, 8) << 63))
+      for (; changes !== 0; changes &= changes - 1) {
+        const end = min(length, base + offsetAt(from, i32(ctz(changes)) * width, ones))
+        const to = out + 4 * i32(end >> 5)
+        store<u32>(to, load<u32>(to) ^ (1 << end))
       }
     }
   }
+  let carry: i64 = 0
+  for (const end = out + i32(length >> 3); out < end; out += 8) {
+    let word = load<i64>(out)
+    word ^= word << 1
+    word ^= word << 2
+    word ^= word << 4
+    word ^= word << 8
+    word ^= word << 16
+    word ^= (word << 32) ^ carry
+    store<i64>(out, word)
+    carry = word >> 63
+  }
 }
 
-export function countPairs(slots: i32, ordinals: i32, mask: i32, invert: i32): void {
-  const slotBits = bitsOf(slots)
-  const ordinalBits = bitsOf(ordinals)
-  for (let index = 0, length = GROUP * groupsIn(slots); index < length; index++) {
-    const slot = i32(valueAt(slots, slotBits, index) & 0xffff)
-    const isSet = ((load<i32>(mask + 4 * (slot >> 5)) ^ invert) >> slot) & 1
-    if (isSet) add(counts, valueAt(ordinals, ordinalBits, index) - first, span, invert | 1)
+/** Turns a mask over slots into one over a sequence of slots. */
+export function spreadOverPairs(slots: i32, mask: i32, out: i32): void {
+  const bits = bitsOf(slots)
+  for (let index = 0, length = GROUP * groupsIn(slots); index < length; out += 4) {
+    let word = 0
+    for (const end = index + 32; index < end; index++) {
+      const slot = i32(valueAt(slots, bits, index) & 0xffff)
+      word |= ((load<i32>(mask + 4 * (slot >> 5)) >> slot) & 1) << index
+    }
+    store<i32>(out, word)
   }
 }
 

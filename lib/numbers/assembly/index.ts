@@ -3,6 +3,7 @@ export * from './count'
 export * from './histogram'
 export { narrowMask, selectCodes, summarize16, summarize32 } from './masks'
 export { pack, scale } from './packing'
+export * from './ranks'
 export * from './unpacking'
 
 /** The first address that the kernels' own data leaves free. */

@@ -189,7 +189,7 @@ export class TableColumn extends BaseColumn {
 
 function countPiece({ rows, chunk, flips, from, to }: Piece, ids: BlockSet | undefined): void {
   const counts = counter()
-  const isMasked = ids && rows?.slots.mask(ids)
+  const isMasked = ids && rows?.mask(ids)
   // The mask of a run is its window's bitmap, which is quicker to ask than the set.
   const window = isMasked && rows?.isRun ? rows.ids.firstWindow : -1
   const { mask } = workbench()

@@ -5,7 +5,7 @@ import { IdSetError } from '../../errors.js'
 import type { Eventually } from '../../eventually.js'
 import { Chunk } from '../../numbers/chunk.js'
 import { type Slots, slotsByRank } from '../../numbers/slots.js'
-import { MOST_NUMBERS } from '../../numbers/workbench.js'
+import { MOST_NUMBERS, workbench } from '../../numbers/workbench.js'
 import { partitionPoint } from '../../search.js'
 import { BlockSet } from '../../set/block-set.js'
 import { retainedBytes } from '../../set/footprint.js'
@@ -13,11 +13,15 @@ import type { Head } from '../records/head.js'
 import { PartKind, type PartRef } from '../records/part.js'
 import { isRun, RowGroup, type Run } from '../records/row-group.js'
 
+const KEPT_MASKS = 2
+const MASK_OBJECT_BYTES = 320
+
 /** The IDs of a row group. An ID's rank among them is its slot in the group's chunks. */
 export class Rows {
   readonly slots: Slots
   /** Whether they are the first IDs of one window, so that a slot is a low part. */
   readonly isRun: boolean
+  private masks: { ids: WeakRef<BlockSet>; words: Int32Array }[] = []
 
   constructor(readonly ids: BlockSet) {
     if (ids.size === 0 || ids.size > MOST_NUMBERS) {
@@ -27,8 +31,20 @@ export class Rows {
     this.isRun = ids.firstWindow === ids.lastWindow && ids.blocks[0].lastLow === ids.size - 1
   }
 
+  /** As `Slots.mask`. A request counts several columns under one set, so the last masks are kept. */
+  mask(ids: BlockSet): boolean {
+    if (this.isRun) return this.slots.mask(ids)
+    const { mask } = workbench()
+    const known = this.masks.find((one) => one.ids.deref() === ids)
+    if (known) mask.fill(0).set(known.words)
+    else if (!this.slots.mask(ids)) return false
+    const last = known ?? { ids: new WeakRef(ids), words: mask.slice(0, (this.ids.size + 31) >> 5) }
+    this.masks = [last, ...this.masks.filter((one) => one !== last)].slice(0, KEPT_MASKS)
+    return true
+  }
+
   retainedBytes(): number {
-    return retainedBytes(this.ids)
+    return retainedBytes(this.ids) + KEPT_MASKS * (MASK_OBJECT_BYTES + this.ids.size / 8)
   }
 }
 
