@@ -1,10 +1,11 @@
 // Where each ID's number lies in a segment's working form, and the way between sets and masks.
+
+import { LAST_LOW } from '../blocks/block.js'
 import { intersect } from '../set/algebra.js'
 import { BlockSet } from '../set/block-set.js'
 import { collectWide } from '../set/collect.js'
-import { LAST_LOW } from '../blocks/block.js'
-import { unpackInto } from '../set/unpack.js'
 import type { Join } from '../set/lookup.js'
+import { unpackInto } from '../set/unpack.js'
 import { readWindowBitmap, setOfWindowBitmap } from '../set/window-bitmap.js'
 import { windowOfWords, wordsOf } from './rows.js'
 import { MOST_NUMBERS, workbench } from './workbench.js'

@@ -21,6 +21,9 @@ export abstract class Dictionary {
     readonly pageCount: number,
   ) {}
 
+  /** Another object once any value has changed. */
+  abstract get identity(): object
+
   protected abstract pages(indexes: readonly number[]): Eventually<readonly Page[]>
   /** The error for an ordinal that a column has and its dictionary lacks. */
   protected abstract missing(ordinal: number): Error
@@ -73,6 +76,7 @@ export abstract class Dictionary {
         if (!sieve.turnTo(page)) return
         const bar = best.barFor(page)
         for (let i = from; i < at; i++) {
+          if (counts.counts[i] < bar && !selection.total) continue
           const rank = this.rankOf(page, ordinals[i])
           if (!sieve.passes(rank)) continue
           total++

@@ -19,6 +19,10 @@ export class NameList extends Dictionary {
     super(stem, list.length)
   }
 
+  get identity(): object {
+    return this
+  }
+
   /** A list with more tags, none of which it has. */
   with(tags: readonly string[]): NameList {
     if (tags.length === 0) return this

@@ -6,8 +6,7 @@ import { Pairs } from '../../numbers/pairs.js'
 import { wordsOf } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import { partitionPoint } from '../../search.js'
-import { countShared, intersect } from '../../set/algebra.js'
+import { intersect } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { visitSegments } from '../reading/tag-source.js'
 import type { View } from '../reading/view.js'
@@ -15,6 +14,7 @@ import type { Head } from '../records/head.js'
 import { pointOf } from '../records/point.js'
 import { BaseColumn, commonestWanted } from './base-column.js'
 import type { Selection, TagFilter } from './column.js'
+import { countIn, Highest } from './largest.js'
 import type { NameList } from './name-list.js'
 import { Ranks } from './ranks.js'
 import { Uniter } from './uniter.js'
@@ -32,24 +32,16 @@ export class ProbedColumn extends BaseColumn {
   }
 
   protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {
-    const wanted = commonestWanted(selection)
     const found: [ordinal: number, count: number][] = []
-    /** The highest counts so far, descending. A tag that is smaller than the last is passed over. */
-    const best: number[] = []
+    const highest = new Highest(commonestWanted(selection))
     for (const batch of batchesOf(yield* this.names.matching(selection, pace))) {
       const heads = yield* this.headsAt(batch, pace)
       for (const i of [...heads.keys()].sort((a, b) => heads[b].size - heads[a].size)) {
-        if (heads[i].size < (best[wanted - 1] ?? 1)) break
+        if (heads[i].size < highest.bar) break
         const count = yield* countIn(this.view, heads[i], ids, pace)
-        if (count === 0) continue
+        if (count < highest.bar) continue
+        highest.add(count)
         found.push([batch[i], count])
-        if (wanted > HEADS_AT_ONCE) continue
-        best.splice(
-          partitionPoint(0, best.length, (place) => best[place] >= count),
-          0,
-          count,
-        )
-        if (best.length > wanted) best.pop()
       }
     }
     found.sort(([a], [b]) => a - b)
@@ -119,19 +111,4 @@ function* batchesOf(ordinals: readonly number[]): Iterable<readonly number[]> {
   for (let at = 0; at < ordinals.length; at += HEADS_AT_ONCE) {
     yield ordinals.slice(at, at + HEADS_AT_ONCE)
   }
-}
-
-/** How many of the IDs the tag has. Undefined stands for all IDs. */
-export function* countIn(
-  view: View,
-  head: Head,
-  ids: BlockSet | undefined,
-  pace: Pace,
-): Coroutine<number> {
-  if (!ids) return head.size
-  let count = 0
-  yield* visitSegments(view, head, ids, pace, (set) => {
-    count += countShared(ids, set)
-  })
-  return count
 }

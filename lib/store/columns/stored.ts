@@ -76,6 +76,10 @@ class StoredDictionary extends Dictionary {
     super(stem, state.pages)
   }
 
+  get identity(): object {
+    return this.state
+  }
+
   protected pages(indexes: readonly number[]): Eventually<readonly Page[]> {
     const names = namesFor(this.state)
     for (const index of indexes)
@@ -122,7 +126,7 @@ export function storedColumns(
       if (heads[i].vacant && column > OTHER_NUMBERS) throw damagedTag(heads[i].tag, 'it is missing')
       if (heads[i].vacant) continue
       const dictionary = new StoredDictionary(view, column, stem, dictionaryOf(heads[i]))
-      columns.push(new TableColumn(table, column, dictionary))
+      columns.push(new TableColumn(view, table, column, dictionary))
     }
     const probed = stem === '' ? probedNames(schema, ofNumbers) : undefined
     if (probed?.length) columns.push(new ProbedColumn(view, probed))

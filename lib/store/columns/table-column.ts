@@ -13,17 +13,23 @@ import { intersect, subtract, unite } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { concatenate } from '../../set/many.js'
 import { overlapsWindows } from '../../set/window-bitmap.js'
+import { derivedKey } from '../reading/cache.js'
+import type { View } from '../reading/view.js'
 import type { Flips } from '../records/flips.js'
 import type { Head } from '../records/head.js'
 import { setOfPoints } from '../records/point.js'
 import { BaseColumn, commonestWanted } from './base-column.js'
-import type { Selection, TagFilter } from './column.js'
+import type { Selected, Selection, TagFilter } from './column.js'
 import type { Dictionary } from './dictionary.js'
+import { LargestTags, LISTED_TAGS } from './largest.js'
+import { ORDERS } from './lines.js'
 import { Ranks } from './ranks.js'
 import { groupOf, type Rows, type Table } from './table.js'
 
 /** Groups that are fetched together, and worked on between two chances to pause. */
 const GROUPS_AT_ONCE = 16
+/** IDs are few if they are less than one in this many rows. */
+const FEW_ROWS = 16
 
 /** What a column has in one row group. */
 interface Piece {
@@ -41,6 +47,7 @@ const ranks = new Int32Array(65536)
 
 export class TableColumn extends BaseColumn {
   constructor(
+    private readonly view: View,
     private readonly table: Table,
     private readonly column: number,
     dictionary: Dictionary,
@@ -48,8 +55,48 @@ export class TableColumn extends BaseColumn {
     super(dictionary)
   }
 
+  override *top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
+    const wanted = this.wantedFor(selection)
+    // In a large table the tags would take the cache's room from the chunks.
+    const isSmall = this.table.windows.length <= GROUPS_AT_ONCE
+    if (isSmall && wanted > 0 && wanted < LISTED_TAGS && ids?.size !== 0) {
+      const largest = yield* this.largestTags(ids, selection, pace)
+      const lines = largest && (yield* largest.count(this.view, ids, wanted, pace))
+      if (lines) return { lines: lines.sort(ORDERS.count).slice(0, wanted), total: 0 }
+    }
+    return yield* super.top(ids, selection, pace)
+  }
+
+  /** Finding them takes a count of the whole column, which is not worth while for a few IDs. */
+  private *largestTags(ids: BlockSet | undefined, selection: Selection, pace: Pace) {
+    const { table, dictionary, view, ordinalLimit } = this
+    const indexes = table.windows.map((_, index) => index)
+    const basis = [dictionary.identity, ...(yield* wait(table.heads(indexes))).map(groupOf)]
+    const key = derivedKey(`largest ${dictionary.stem}`)
+    const known = view.cache.get<LargestTags>(key)
+    if (known?.isFor(basis)) return known
+    if (view.cache.capacity === 0 || (ids && FEW_ROWS * ids.size < ordinalLimit)) return undefined
+    const extent = { rows: 0, chunks: 0, cells: 0, ordinalLimit }
+    for (const { rows, chunk, from, to } of yield* wait(this.load(indexes))) {
+      extent.rows += rows?.ids.size ?? 0
+      extent.chunks++
+      extent.cells += (chunk?.size ?? 0) + to - from
+    }
+    if (ids && FEW_ROWS * ids.size < extent.rows) return undefined
+    const { lines } = yield* super.top(undefined, { ...selection, limit: LISTED_TAGS }, pace)
+    const floor = lines[LISTED_TAGS - 1]?.count ?? 0
+    const larger = lines.filter(({ count }) => count > floor)
+    const made = new LargestTags(basis, extent, larger, floor)
+    view.cache.set(key, made)
+    return made
+  }
+
+  private wantedFor(selection: Selection): number {
+    return this.dictionary.isAllIn(selection) ? commonestWanted(selection) : Infinity
+  }
+
   protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {
-    const wanted = this.dictionary.isAllIn(selection) ? commonestWanted(selection) : Infinity
+    const wanted = this.wantedFor(selection)
     const batches = this.batchesOf(ids)
     const results: Counts[] = []
     for (let first = 0; first < this.ordinalLimit; first += MOST_COUNTED) {

@@ -100,7 +100,7 @@ class Unstored {
 
   columnFor(view: View): BaseColumn {
     const { names, table } = this
-    if (table) return new TableColumn(table, 0, names)
+    if (table) return new TableColumn(view, table, 0, names)
     return new ProbedColumn(view, names, this.listedBy?.get(view))
   }
 }
