@@ -58,7 +58,8 @@ export interface Column {
   top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
   /**
    * The same for counts that the caller has made from `cellsOf`. Without counts it lists tags from the
-   * dictionary alone, each with a count of 1; some of those may have no IDs.
+   * dictionary alone, each with a count of 1. A stored dictionary has only tags that hold an ID; one in
+   * memory may also list those that have lost their last.
    */
   select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
   /** The tags that the IDs have. The result takes memory for each, so callers pass IDs in batches. */

@@ -40,7 +40,7 @@ export abstract class Dictionary {
       if (!places.get(index)?.push(i)) places.set(index, [i])
     }
     const tags = new Array<string>(ordinals.length)
-    yield* this.visit([...places.keys()], pace, (page, index) => {
+    yield* this.visit([...places.keys()], undefined, pace, (page, index) => {
       for (const i of places.get(index) as number[]) {
         tags[i] = this.stem + page.value(this.rankOf(page, ordinals[i]))
       }
@@ -52,7 +52,7 @@ export abstract class Dictionary {
   *matching(filter: TagFilter, pace: Pace): Coroutine<number[]> {
     const ordinals: number[] = []
     const sieve = new Sieve(this, filter)
-    yield* this.visit(this.allPages(), pace, (page, index) => {
+    yield* this.visit(this.allPages(), undefined, pace, (page, index) => {
       if (!sieve.turnTo(page)) return
       for (let slot = 0; slot < PAGE_ORDINALS; slot++) {
         if (sieve.passes(page.ranks[slot])) ordinals.push(index * PAGE_ORDINALS + slot)
@@ -70,7 +70,7 @@ export abstract class Dictionary {
     if (counts) {
       const { ordinals } = counts
       let at = 0
-      yield* this.visit(pagesOf(ordinals), pace, (page, index) => {
+      yield* this.visit(pagesOf(ordinals), best, pace, (page, index) => {
         const from = at
         while (at < ordinals.length && ordinals[at] < (index + 1) * PAGE_ORDINALS) at++
         if (!sieve.turnTo(page)) return
@@ -86,7 +86,7 @@ export abstract class Dictionary {
     } else {
       // Values often rise with their ordinals, and then the best are in the page that is read first.
       const indexes = isDescending ? this.allPages().reverse() : this.allPages()
-      yield* this.visit(indexes, pace, (page, index) => {
+      yield* this.visit(indexes, best, pace, (page, index) => {
         if (!selection.total && best.barFor(page) > 1) return
         if (!sieve.turnTo(page)) return
         for (let i = sieve.from, isOpen = true; i < sieve.to && (isOpen || selection.total); i++) {
@@ -112,8 +112,15 @@ export abstract class Dictionary {
     return rank
   }
 
-  private *visit(indexes: number[], pace: Pace, use: (page: Page, index: number) => void) {
+  /** If `use` offers lines to `best`, that is kept from growing far beyond its limit. */
+  private *visit(
+    indexes: number[],
+    best: BestLines | undefined,
+    pace: Pace,
+    use: (page: Page, index: number) => void,
+  ) {
     for (let at = 0; at < indexes.length; at += PAGES_AT_ONCE) {
+      if (at > 0 && best) yield* best.trim(pace)
       if (at > 0 && pace.due()) yield pace.pause()
       const some = indexes.length > PAGES_AT_ONCE ? indexes.slice(at, at + PAGES_AT_ONCE) : indexes
       const pages = yield* wait(this.pages(some))

@@ -77,6 +77,15 @@ export class BestLines {
     return true
   }
 
+  /** `offer` cannot pause to sort a long list, so whoever offers many lines calls this now and then. */
+  *trim(pace: Pace): Coroutine<void> {
+    const { limit } = this.selection
+    if (this.lines.length < limit + Math.max(limit / 4, 4 * SORTED_AT_ONCE)) return
+    this.lines = yield* sortLines(this.lines, this.compare, pace)
+    this.lines.length = limit
+    this.last = this.lines[limit - 1]
+  }
+
   *finish(pace: Pace): Coroutine<Line[]> {
     const { limit } = this.selection
     const lines = limit <= SHORT ? this.lines : yield* sortLines(this.lines, this.compare, pace)

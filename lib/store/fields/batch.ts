@@ -1,5 +1,6 @@
 import { putWords, setOfWords, windowOfWords, wordsOf } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
+import type { IdKind } from '../../set/id-kind.js'
 import { takeIds } from '../../set/range.js'
 
 /** An ID as its upper 48 and its lower 16 bits. */
@@ -8,7 +9,15 @@ export interface SplitId {
   readonly low: number
 }
 
-/** Few enough IDs to work on one by one. Each is known by its rank among them. */
+export const splitId = <Id>(kind: IdKind<Id>, id: Id): SplitId => ({
+  window: kind.windowOf(id),
+  low: kind.lowOf(id),
+})
+
+/**
+ * Few enough IDs to work on one by one. An ID's rank is its place among them, in ascending order, and
+ * whatever is read for a batch comes as an array by rank.
+ */
 export class Batch {
   private listed: Uint32Array | undefined = undefined
 

@@ -12,7 +12,7 @@ export class Buckets {
   /** The width is `digits / scale`. */
   private readonly digits: number
   private readonly scale: number
-  /** The bucket that was found last. */
+  /** The edges of the bucket that was found last, since the next number is often in it too. */
   private start = 0
   private end = 0
 

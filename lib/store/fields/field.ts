@@ -1,12 +1,13 @@
-// What a field is. Users speak of fields and the store knows only heads, so this folder is the one
+// What a field is. Users speak of fields and the store knows only tags, so this folder is the one
 // place that translates. There are three kinds behind the contract in this file:
 //
 //   text.ts     the tags `field:value`, read through their column
 //   flag.ts     the bare tag `field`
-//   number.ts   a head under a reserved name, whose segments hold the numbers
+//   number.ts   at most one number for each ID, stored like a tag under a reserved name
 //
-// One name can have values of several kinds at once; fields.ts decides which kind a request means.
-// A field reads one view, and lives as long as one call.
+// A field filters IDs, gives their values, sorts them through an `Order`, and counts them for a facet
+// through a `Counter`. One name can have values of several kinds at once; fields.ts decides which
+// kind a request means. A field reads one view of the store, and lives as long as one call.
 import type { Interval, TextBounds } from '../../query/bounds.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { Expression } from '../../query/expression.js'
@@ -18,21 +19,22 @@ import type { Ids } from './matcher.js'
 import type { FacetValue, StoredItem } from './types.js'
 
 export interface Field {
-  /** Whether an earlier call has come across a value, which spares asking `exists`. */
+  /**
+   * Whether some ID is known to have a value. Numbers and flags know from the start. Text learns it
+   * by coming across a value, so there `false` means only that `TextField.exists` must be asked.
+   */
   readonly isSeen: boolean
-  /** Whether any ID has a value. */
-  exists(): Coroutine<boolean>
   /** The IDs that have a value. */
   holders(): Coroutine<Expression>
-  /** The IDs that pass one of those alternatives that are of this kind; undefined if none is. */
+  /** The IDs that meet one of the alternatives for this kind; undefined if the choice has none. */
   matching(choice: Choice): Coroutine<Expression | undefined>
-  /** What each of the IDs has, by rank. */
+  /** What each of the IDs has, in the batch's order. */
   valuesOf(batch: Batch): Coroutine<(StoredItem[string] | undefined)[]>
   order(descending: boolean): Order
   counter(listing: Listing): Counter
 }
 
-/** Alternatives that a value may meet. */
+/** What a filter's list asks for, sorted by kind. An ID must meet any one of these alternatives. */
 export interface Choice {
   readonly texts: string[]
   readonly textBounds: TextBounds[]
@@ -67,7 +69,7 @@ export interface Order {
   tied(ids: BlockSet, value: SortValue): Coroutine<BlockSet>
   /** Those of the IDs that have no value. */
   lacking(ids: BlockSet): Coroutine<BlockSet>
-  /** What each of the IDs is sorted by, by rank. */
+  /** What each of the IDs is sorted by, in the batch's order. */
   valuesOf(batch: Batch): Coroutine<(SortValue | undefined)[]>
 }
 
@@ -86,6 +88,7 @@ export interface Listing {
   readonly budget: Budget
 }
 
+/** The lines of one facet, in their order. */
 export interface Lines {
   readonly lines: FacetValue[]
   /** The code of each line; -1 if no ID has its value. */
@@ -103,7 +106,7 @@ export interface Counter {
   readonly codeLimit: number
   /** The lines for one set of IDs. */
   count(ids: Ids): Coroutine<Lines>
-  /** The codes that the IDs have, in place of ordinals. */
+  /** The values of the IDs. The `ordinals` of the result are codes. */
   cellsOf(batch: Batch): Coroutine<Cells>
   /** The lines for counts that the caller has made from `cellsOf`. */
   choose(counts: Counts): Coroutine<Lines>

@@ -50,20 +50,26 @@ export class Kinds {
     return or(yield* text.holders(), yield* number.holders(), yield* flag.holders())
   }
 
-  /** A facet counts text if there is any, since only then can each line go back as a filter. */
-  *counted(): Coroutine<Field> {
-    const other = this.number.isSeen ? this.number : this.flag
-    return !other.isSeen || (yield* this.text.exists()) ? this.text : other
+  /**
+   * The kind that a facet counts. Text goes first, because in a field that has text a line's value
+   * goes back as text. In a field without values it is the kind that the filter selects, so that a
+   * ticked box stays on the panel when its last item goes.
+   */
+  *counted(selected: Choice | undefined): Coroutine<Field> {
+    const { text, number, flag } = this
+    let other: Field | undefined = number.isSeen ? number : flag.isSeen ? flag : undefined
+    if (!other && selected?.texts.length === 0) other = selected.flags.length > 0 ? flag : number
+    return !other || (yield* text.exists()) ? text : other
   }
 
-  /** A sort goes by numbers if there are any, then by text, and then by the flag. */
+  /** The kind that a sort goes by: numbers if there are any, or else text, or else the flag. */
   *sorted(): Coroutine<Field> {
     if (this.number.isSeen) return this.number
     if (yield* this.text.exists()) return this.text
     return this.flag.isSeen ? this.flag : this.number
   }
 
-  /** Where there is no text, strings become the numbers and flags that they spell. */
+  /** The same choice, but in a field without text its strings become the numbers and flags they spell. */
   *interpret(choice: Choice): Coroutine<Choice> {
     const { texts, textBounds } = choice
     if (textBounds.length === 0 && !texts.some((text) => MAY_SPELL.test(text))) return choice

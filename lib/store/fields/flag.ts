@@ -21,10 +21,6 @@ export class FlagField implements Field {
     this.isSeen = head.size > 0
   }
 
-  exists(): Coroutine<boolean> {
-    return wait(this.isSeen)
-  }
-
   holders(): Coroutine<Expression> {
     return wait(this.whenTrue())
   }
@@ -46,7 +42,7 @@ export class FlagField implements Field {
     return new FlagCounter(this, listing)
   }
 
-  /** Those of the IDs for which it is false, given 0, or true, given 1. */
+  /** Those of the IDs that have the flag, if `bit` is 1, or that lack it, if `bit` is 0. */
   having(ids: BlockSet, bit: SortValue): Coroutine<BlockSet> {
     const { matcher } = this
     return wait(bit ? matcher.narrow(ids, this.whenTrue()) : matcher.exclude(ids, this.whenTrue()))
@@ -64,6 +60,7 @@ export class FlagField implements Field {
   }
 }
 
+/** False sorts as 0 and true as 1, so no ID is without a value. */
 class FlagOrder implements Order {
   readonly type = 'number'
 

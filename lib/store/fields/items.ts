@@ -4,6 +4,7 @@ import { type Coroutine, wait } from '../../query/coroutine.js'
 import { columnsOf } from '../columns/columns.js'
 import { BLANK, compareTags, isNumberField, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import { Batch, type SplitId } from './batch.js'
+import { type Budget, sizeOfText } from './budget.js'
 import { type Kinds, setField } from './fields.js'
 import type { Matcher } from './matcher.js'
 import { NumberField } from './number.js'
@@ -15,11 +16,15 @@ const IDS_AT_ONCE = 4096
 /** By rank. An ID stays undefined until something shows that it exists. */
 type Items = (StoredItem | undefined)[]
 
-/** The item of each of the IDs, or undefined for one that does not exist. With `fields`, only those. */
+/**
+ * The item of each of the IDs, or undefined for one that does not exist. With `fields`, only those
+ * are read. With a `budget`, the items must fit it.
+ */
 export function* readItems(
   matcher: Matcher,
   points: readonly (SplitId | undefined)[],
   fields: ReadonlyMap<string, Kinds> | undefined,
+  budget?: Budget,
 ): Coroutine<Items> {
   const items: Items = []
   for (let from = 0; from < points.length; from += IDS_AT_ONCE) {
@@ -29,6 +34,7 @@ export function* readItems(
     const found: Items = new Array(batch.size).fill(undefined)
     if (batch.size > 0 && fields) yield* readNamed(matcher, batch, fields, found)
     else if (batch.size > 0) yield* readWhole(matcher, batch, found)
+    budget?.take('value', countValues(found))
     const isGiven = new Uint8Array(batch.size)
     for (const point of some) {
       const rank = point ? batch.rankOf(point) : -1
@@ -40,6 +46,18 @@ export function* readItems(
   return items
 }
 
+function countValues(items: Items): number {
+  let count = 0
+  for (const item of items) {
+    for (const value of item ? Object.values(item) : []) {
+      if (!Array.isArray(value)) count++
+      else for (const text of value) count += sizeOfText(text)
+    }
+  }
+  return count
+}
+
+/** Puts one field's values in the items, except where an item has a kind that goes before. */
 function assign(items: Items, name: string, values: readonly (StoredItem[string] | undefined)[]) {
   for (let rank = 0; rank < values.length; rank++) {
     const value = values[rank]
@@ -55,7 +73,7 @@ function itemAt(items: Items, rank: number): StoredItem {
   return items[rank]
 }
 
-/** No array is inherited, and `__proto__` gives none either. */
+/** This is safe for names such as `constructor`, since an object inherits no array. */
 const hasText = (item: StoredItem, name: string) => Array.isArray(item[name])
 
 function* readNamed(
@@ -71,11 +89,12 @@ function* readNamed(
     if (matcher.pace.due()) yield matcher.pace.pause()
   }
   if (!items.includes(undefined)) return
+  // An ID that has none of these fields may have others, and then its item is empty.
   const existing = yield* wait(matcher.both(batch.ids, yield* wait(matcher.listed(undefined))))
   for (const rank of batch.ranksOf(existing ?? batch.ids)) itemAt(items, rank)
 }
 
-/** The columns say which tags and which number fields the IDs have, so no field is tried in vain. */
+/** Reads all fields. The columns say which tags and number fields the IDs have, so only those are read. */
 function* readWhole(matcher: Matcher, batch: Batch, items: Items): Coroutine<void> {
   const { view, pace } = matcher
   const numberFields = new Set<string>()

@@ -18,6 +18,7 @@ export interface Candidate {
   readonly count: number
 }
 
+/** Like an array, but it may make each candidate only when that is asked for. */
 export interface Candidates {
   readonly length: number
   at(index: number): Candidate | undefined
@@ -45,7 +46,7 @@ export function* chooseLines(
   const compare = listing.order === 'count' ? byCount : byValue
   const test = testOf(listing)
   const passes = (candidate: Candidate) => !test || test(lineOf(candidate).value)
-  // Sorted runs, each longer than the next, as in a merge sort that never holds more than the limit.
+  // A merge sort, so that it can pause. Each sorted run is longer than the next, and is cut at the limit.
   const runs: Candidate[][] = []
   let total = 0
   let listed = 0
@@ -59,7 +60,7 @@ export function* chooseLines(
       if (!last || compare(candidate, last) < 0) run.push(candidate)
     }
     const more = Math.min(run.length, limit - listed)
-    budget.addLines(more)
+    budget.take('line', more)
     listed += more
     run = run.sort(compare).slice(0, limit)
     const isEnd = from + STEPS_PER_LOOK >= candidates.length
@@ -74,19 +75,21 @@ export function* chooseLines(
     const last = chosen.at(-1)
     const isListed = (one: Candidate) => one.count > 0 && last && compare(one, last) <= 0
     const rest = selected.filter((one) => !isListed(one) && passes(one))
-    budget.addLines(rest.length)
+    budget.take('line', rest.length)
     chosen = chosen.concat(rest.sort(compare))
   }
   const result: Lines = { lines: [], codes: [], total }
   for (const candidate of chosen) {
     const line = lineOf(candidate)
-    if (line.bounds) budget.addLines(1)
+    // Its bounds make a line twice as large.
+    if (line.bounds) budget.take('line', 1)
     result.codes.push(candidate.code)
     if (result.lines.push(line) % STEPS_PER_LOOK === 0 && pace.due()) yield pace.pause()
   }
   return result
 }
 
+/** The first `limit` of two sorted lists together. */
 function* merge(
   a: readonly Candidate[],
   b: readonly Candidate[],

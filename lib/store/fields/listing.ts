@@ -4,7 +4,7 @@ import type { View } from '../reading/view.js'
 import { BLANK, compareTags, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import type { FieldInfo } from './types.js'
 
-/** Each bare tag, and the first tag of each text field, in the order of the tags. */
+/** Lists the flags and text fields in tag order. Of a field's values it reads two pages at most. */
 async function* skim(view: View, signal: AbortSignal | undefined): AsyncIterable<FieldInfo[]> {
   let last: string | undefined
   for (let from: string | undefined = ''; from !== undefined; ) {

@@ -26,6 +26,7 @@ export const opened = (sources: readonly Source[], areCompared = false) =>
 
 export const expressionOf = (ids: BlockSet): Expression => BIGINTS.wrap(ids)
 
+/** The set operations of one call, on its view and at its pace. */
 export class Matcher {
   constructor(
     readonly view: View,
@@ -65,6 +66,7 @@ export class Matcher {
     return this.paced(() => (whole ? countShared(ids, whole) : countPlanned(ids, tag, this.pace)))
   }
 
+  /** The IDs that are in both. */
   both(a: Ids, b: Ids): Eventually<Ids> {
     if (!a || !b) return a ?? b
     const isFew = a.blocks.length + b.blocks.length <= BLOCKS_AT_ONCE
@@ -97,7 +99,7 @@ function uniteFew(expression: Expression): Eventually<BlockSet> | undefined {
   })
 }
 
-/** For each number of segments, the list of them all. */
+/** At `n`, the list 0 to `n` − 1, which asks a source of `n` segments for all of them. */
 const SEGMENTS = Array.from({ length: SEGMENTS_AT_ONCE + 1 }, (_, count) => [
   ...Array(count).keys(),
 ])

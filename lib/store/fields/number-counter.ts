@@ -1,13 +1,12 @@
 // Counts a field's numbers: each for itself, or in the buckets of a histogram.
 import type { Tally } from '../../numbers/numbers.js'
-import type { Interval } from '../../query/bounds.js'
-import { checkBounds } from '../../query/bounds.js'
+import { checkBounds, type Interval } from '../../query/bounds.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { Cells, Counts } from '../columns/column.js'
 import type { Batch } from './batch.js'
 import type { Buckets } from './buckets.js'
 import type { Counter, Lines, Listing } from './field.js'
-import { type Candidate, type Candidates, chooseLines, countOfCode } from './lines.js'
+import { type Candidate, type Candidates, chooseLines, countOfCode, testOf } from './lines.js'
 import type { Ids, Matcher } from './matcher.js'
 import { PairTable } from './pair-table.js'
 import type { FacetValue } from './types.js'
@@ -17,29 +16,36 @@ export interface Countable {
   readonly matcher: Matcher
   /** The number of each of the IDs, by rank; NaN where there is none. */
   numbersOf(batch: Batch): Coroutine<Float64Array>
-  /** As `Numbers.tally` does for one segment. */
+  /** Adds the IDs' numbers to the tally. A `step` above 0 is the width of the caller's buckets. */
   tally(ids: Ids, step: number, tally: Tally): Coroutine<void>
 }
 
 /** Equal for intervals that hold the same numbers. */
 export const nameOfInterval = ({ min, max }: Interval) => `${min} ${max}`
 
+/** The table holds pairs of integers, so a number goes in as the two halves of its bits. */
 const double = new Float64Array(1)
 const halves = new Int32Array(double.buffer)
 
 /** A line's key is its number, or where its bucket starts. The table gives keys their codes. */
 export class NumberCounter implements Counter, Tally {
   private readonly table: PairTable
-  /** The names of the intervals that the field's filter has. */
-  private readonly selected: Set<string>
+  /** What the field's filter names: for buckets its intervals, and otherwise its single numbers. */
+  private readonly selectedIntervals = new Set<string>()
+  private readonly selectedNumbers = new Set<number>()
 
   constructor(
     private readonly field: Countable,
     private readonly listing: Listing,
     private readonly buckets?: Buckets,
   ) {
-    this.table = new PairTable((pairs) => listing.budget.addCounts(pairs))
-    this.selected = new Set(listing.selected?.intervals.map(nameOfInterval))
+    this.table = new PairTable((pairs) => listing.budget.takeCounts(pairs))
+    const test = testOf(listing)
+    for (const interval of listing.selected?.intervals ?? []) {
+      const { min, max } = interval
+      if (buckets) this.selectedIntervals.add(nameOfInterval(interval))
+      else if (min === max && (!test || test(String(min)))) this.selectedNumbers.add(min)
+    }
   }
 
   get codeLimit(): number {
@@ -90,21 +96,20 @@ export class NumberCounter implements Counter, Tally {
   }
 
   private linesOf(candidates: Candidates, countOf: (code: number) => number): Coroutine<Lines> {
-    const { listing, buckets } = this
-    const selected = new Map<number, Candidate>()
-    for (const { min, max } of (!buckets && listing.selected?.intervals) || []) {
-      if (min !== max) continue
-      double[0] = min
+    const { listing, buckets, selectedIntervals, selectedNumbers } = this
+    const selected: Candidate[] = []
+    for (const key of selectedNumbers) {
+      double[0] = key
       const code = this.table.find(halves[0], halves[1])
-      selected.set(min, { key: min, code, count: code < 0 ? 0 : countOf(code) })
+      selected.push({ key, code, count: code < 0 ? 0 : countOf(code) })
     }
     const lineOf = ({ key, count }: Candidate): FacetValue => {
-      if (!buckets) return { value: String(key), count, selected: selected.has(key) }
+      if (!buckets) return { value: String(key), count, selected: selectedNumbers.has(key) }
       const bounds = buckets.boundsOf(key)
       const isSelected =
-        this.selected.size > 0 && this.selected.has(nameOfInterval(checkBounds(bounds)))
+        selectedIntervals.size > 0 && selectedIntervals.has(nameOfInterval(checkBounds(bounds)))
       return { value: String(key), count, selected: isSelected, bounds }
     }
-    return chooseLines(candidates, [...selected.values()], lineOf, listing, this.field.matcher.pace)
+    return chooseLines(candidates, selected, lineOf, listing, this.field.matcher.pace)
   }
 }

@@ -24,10 +24,6 @@ export class NumberField implements Field, Countable {
     this.isSeen = head.size > 0
   }
 
-  exists(): Coroutine<boolean> {
-    return wait(this.isSeen)
-  }
-
   holders(): Coroutine<Expression> {
     return wait(opened([new TagSource(this.matcher.view, this.head)]))
   }

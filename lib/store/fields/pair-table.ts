@@ -1,6 +1,6 @@
 const FIRST_ROOM = 16
 
-/** Numbers pairs of 32-bit integers from 0, in the order in which it first meets them, and counts them. */
+/** A hash table that gives each pair of 32-bit integers a number: 0 to the first added, and so on. */
 export class PairTable {
   size = 0
   /** By a pair's number: its two halves, and a count that is the caller's to raise. */

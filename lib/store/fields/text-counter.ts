@@ -3,7 +3,7 @@ import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { Cells, Counts, Selected, Selection } from '../columns/column.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { Batch } from './batch.js'
-import { MOST_LINES } from './budget.js'
+import { sizeOfText } from './budget.js'
 import type { Counter, Lines, Listing } from './field.js'
 import { countOfCode, STEPS_PER_LOOK, testOf } from './lines.js'
 import type { Ids } from './matcher.js'
@@ -14,6 +14,8 @@ const NO_LINES: Selected = { lines: [], total: 0 }
 export class TextCounter implements Counter {
   codeLimit = 0
   private readonly selection: Selection
+  /** The selected values that get past `prefix` and `contains`. */
+  private readonly selected: readonly string[] | undefined
   /** The codes of the selected values that have been looked up. */
   private codes: Map<string, number> | undefined = undefined
 
@@ -25,17 +27,21 @@ export class TextCounter implements Counter {
       prefix: field.prefix + listing.prefix,
       contains: listing.contains,
       order: listing.order === 'count' ? 'count' : 'ascending',
-      limit: Math.min(listing.limit, MOST_LINES + 1),
+      limit: listing.limit,
       total: listing.total,
     }
+    const test = testOf(listing)
+    this.selected = test ? listing.selected?.texts.filter(test) : listing.selected?.texts
   }
 
   *count(ids: Ids): Coroutine<Lines> {
     const { field, selection } = this
-    const isNeeded = (selection.limit > 0 || selection.total) && ids?.size !== 0
-    const top = isNeeded
-      ? yield* (yield* field.column()).top(ids, selection, field.matcher.pace)
-      : NO_LINES
+    const { pace } = field.matcher
+    let top = NO_LINES
+    if ((selection.limit > 0 || selection.total) && ids?.size !== 0) {
+      const column = yield* field.column()
+      top = yield* this.within(column.ordinalLimit, (wanted) => column.top(ids, wanted, pace))
+    }
     return yield* this.linesOf(top, (values) => this.countEach(values, ids))
   }
 
@@ -47,31 +53,51 @@ export class TextCounter implements Counter {
   }
 
   *choose(counts: Counts): Coroutine<Lines> {
-    const { field, selection } = this
-    const top = yield* (yield* field.column()).select(counts, selection, field.matcher.pace)
+    const { pace } = this.field.matcher
+    const column = yield* this.field.column()
+    const most = counts.ordinals.length
+    const top = yield* this.within(most, (wanted) => column.select(counts, wanted, pace))
     return yield* this.linesOf(top, (values) => this.lookUpEach(values, counts))
   }
 
-  /** `countAll` gives the counts of the selected values that are not among the top ones. */
+  /**
+   * Runs `select`, which finds at most `most` values. If they might be more than the result has room
+   * for, they are first only counted, so that too many are refused before any line is made.
+   */
+  private *within(
+    most: number,
+    select: (selection: Selection) => Coroutine<Selected>,
+  ): Coroutine<Selected> {
+    const { selection } = this
+    const { budget } = this.listing
+    const room = budget.roomFor('line')
+    if (Math.min(most, selection.limit) > room) {
+      const { total } = yield* select({ ...selection, limit: 0, total: true })
+      if (total > room) budget.take('line', total)
+    }
+    return yield* select(selection)
+  }
+
+  /** The top values, and then the selected ones that are not among them, which `countAll` counts. */
   private *linesOf(
     top: Selected,
     countAll: (values: readonly string[]) => Coroutine<number[]>,
   ): Coroutine<Lines> {
     const { field, listing } = this
     const { pace } = field.matcher
-    const missing = listing.selected && new Set(listing.selected.texts)
+    const missing = this.selected && new Set(this.selected)
     const result: Lines = { lines: [], codes: [], total: top.total }
-    listing.budget.addLines(top.lines.length)
     for (const { tag, ordinal, count } of top.lines) {
       const value = tag.slice(field.prefix.length)
+      listing.budget.take('line', sizeOfText(value))
       const length = result.lines.push({ value, count, selected: missing?.delete(value) ?? false })
       if (listing.codes) result.codes.push(ordinal)
       if (length % STEPS_PER_LOOK === 0 && pace.due()) yield pace.pause()
       field.isSeen = true
     }
     if (!missing?.size) return result
-    const values = [...missing].filter(testOf(listing) ?? (() => true))
-    listing.budget.addLines(values.length)
+    const values = [...missing]
+    listing.budget.take('line', values.length)
     const counts = yield* countAll(values)
     const rest = values.map((value, i) => ({ value, count: counts[i], selected: true }))
     const weight = listing.order === 'count' ? 1 : 0

@@ -1,9 +1,9 @@
 // Sorts IDs by their text. An ID with several values goes by the first of them in the direction of
 // the sort, so what is found under a later value is passed over.
 //
-// A short page of common matches lies under the first few values of the dictionary, whose tags are
-// read one by one. That needs no pass over the matches. If it does not soon fill the page, the column
-// counts the matches' values, which tells how far along the dictionary the page ends.
+// When many IDs match, a short page lies under the first few values, so their tags are read one by
+// one, with no pass over the matches. If that does not soon fill the page, the column counts the
+// matches' values. The counts tell at which value the page ends, and only the IDs up to it are sorted.
 import { WINDOW_IDS } from '../../blocks/block.js'
 import { MOST_RANKED } from '../../numbers/ranking.js'
 import type { TextBounds } from '../../query/bounds.js'
@@ -26,6 +26,7 @@ const FEW_TAGS = 4
 /** The first round reads at most this many, and shows how many the rest will take. */
 const FIRST_TAGS = 64
 
+/** The ID as a key for a `Set`. */
 const nameOf = ({ window, low }: Entry) =>
   window < 2 ** 37 ? window * WINDOW_IDS + low : `${window} ${low}`
 
@@ -43,7 +44,7 @@ export class TextOrder implements Order {
       const tied = yield* this.tied(ids, after.value)
       appendEntries(entries, count, tied, countThrough(tied, after), after.value)
     }
-    // All IDs that go by this value, or by an earlier one, are done with.
+    // The IDs that sort by this value, or by an earlier one, have all been dealt with.
     let passed = after?.value as string | undefined
     let tagsLeft = FEW_TAGS + Math.floor(ids.size / IDS_PER_TAG)
     let tags = Math.min(count, FIRST_TAGS, tagsLeft)
@@ -55,7 +56,7 @@ export class TextOrder implements Order {
       if (values.length < tags) return entries
       passed = values.at(-1)
       tagsLeft -= tags
-      // As many as the rest should take, at the rate of this round.
+      // The next round reads enough tags to fill the page, if they give IDs at this round's rate.
       tags = Math.ceil((tags * (count - entries.length + 1)) / (entries.length - before + 1))
     }
     for (let most = count - entries.length; entries.length < count; ) {
@@ -81,7 +82,7 @@ export class TextOrder implements Order {
     return (yield* this.field.valuesOf(batch)).map((list) => list?.at(this.descending ? -1 : 0))
   }
 
-  /** Appends the IDs that go by the values, which are the next in order, until there are `count`. */
+  /** Appends the IDs that sort by `values`, the next in order, until there are `count` entries. */
   private *takeByTags(
     ids: BlockSet,
     values: readonly string[],
@@ -99,6 +100,7 @@ export class TextOrder implements Order {
         groups.push(yield* wait(matcher.narrow(ids, opened([sources[next]]))))
         found += groups[next - from].size
       }
+      // An ID that also has a value up to that of `after` was on an earlier page.
       const bounds = after && { [this.descending ? 'gte' : 'lte']: after.value }
       const earlier = bounds && (yield* this.field.within(bounds, uniteAll(groups)))
       for (let i = 0; i < groups.length && entries.length < count; i++) {
@@ -114,8 +116,9 @@ export class TextOrder implements Order {
   }
 
   /**
-   * Appends those of about `most` more IDs that go by a value after `passed`, until there are `count`.
-   * Returns the last value that it went through, or undefined if there was none left.
+   * Goes through the values after `passed` that together have about `most` of the IDs, and appends the
+   * IDs that sort by them, until there are `count` entries. Returns the last of those values, or
+   * undefined if none was left.
    */
   private *takeByCounts(
     ids: BlockSet,
@@ -146,7 +149,7 @@ export class TextOrder implements Order {
     return last
   }
 
-  /** The next values after `passed`: of the IDs with their counts, or else of the dictionary. */
+  /** The values after `passed` that the IDs have, with counts. Without IDs, those of the dictionary. */
   private *select(ids: Ids, passed: string | undefined, limit: number): Coroutine<Selected> {
     const { field, descending } = this
     const { pace } = field.matcher

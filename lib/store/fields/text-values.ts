@@ -11,6 +11,7 @@ export interface TextValues {
   readonly matcher: Matcher
   /** What the field's tags start with. */
   readonly prefix: string
+  /** As in `Field`. Whoever comes across a value sets it. */
   isSeen: boolean
   column(): Coroutine<Column>
   /** The IDs that have each of the values. */

@@ -32,6 +32,7 @@ export class TextField implements Field, TextValues {
     this.prefix = `${name}:`
   }
 
+  /** Whether any ID has a value. */
   *exists(): Coroutine<boolean> {
     if (this.isSeen || this.isAbsent) return this.isSeen
     const { prefix, matcher } = this
@@ -39,7 +40,7 @@ export class TextField implements Field, TextValues {
     const selection = { prefix, order: 'ascending', limit: 1 } as const
     const [first] = (yield* column.select(undefined, selection, matcher.pace)).lines
     if (first) yield* this.sourcesOf([first.tag.slice(prefix.length)])
-    // The dictionary keeps values that no ID has any more. If its first is one, only counting can tell.
+    // A column in memory may still list a value that has lost all its IDs. Then only counting can tell.
     if (first && !this.isSeen) {
       this.isSeen = (yield* column.top(undefined, selection, matcher.pace)).lines.length > 0
     }

@@ -1,3 +1,4 @@
+// Checks the `facets` of a request, and fills in their defaults.
 import { describe, IdSetError, kindOf } from '../../errors.js'
 import { checkFlag, invalidArgument } from '../../options.js'
 import type { Bounds } from '../../query/bounds.js'
@@ -12,6 +13,7 @@ import {
   checkObject,
   inMember,
   MOST_FIELDS,
+  MOST_TEXT_BOUNDS,
 } from './checks.js'
 import type { FacetRequest } from './types.js'
 
@@ -29,6 +31,7 @@ const MEMBERS = [
   ...(['ranges', 'interval', 'facets', 'stats'] as const),
 ]
 
+/** A checked `FacetRequest`. */
 export interface Facet {
   readonly field: string
   readonly limit: number
@@ -48,10 +51,11 @@ interface Context {
   readonly limit: number
   inner: number
   ranges: number
+  textRanges: number
 }
 
 export function checkFacets(given: FacetRequest['facets'] = [], limit: number): Facet[] {
-  return checkList(given, 1, { limit, inner: 0, ranges: 0 })
+  return checkList(given, 1, { limit, inner: 0, ranges: 0, textRanges: 0 })
 }
 
 function checkList(given: FacetRequest['facets'], depth: number, context: Context): Facet[] {
@@ -63,13 +67,14 @@ function checkList(given: FacetRequest['facets'], depth: number, context: Contex
       const one: string | FacetRequest = given[i]
       const facet =
         typeof one === 'string' ? plainFacet(one, context) : checkFacet(one, depth, context)
+      // A plain name may repeat. With options, the two could ask for different things.
       if (!facets.some(({ field }) => field === facet.field)) facets.push(facet)
       else if (given.some((other) => other?.field === facet.field)) {
         const fault = `The field ${describe(facet.field)} comes twice, but a result has one facet for it`
         throw new IdSetError('INVALID_ARGUMENT', fault)
       }
     } catch (error) {
-      throw inMember(`facets[${i}]`, error, 'INVALID_ARGUMENT')
+      throw inMember(`facets[${i}]`, error)
     }
   }
   return facets
@@ -127,7 +132,7 @@ function checkFacet(request: FacetRequest, depth: number, context: Context): Fac
   }
 }
 
-/** Undefined also for the empty string, which every value has. */
+/** Checks a `prefix` or `contains`. The empty string is in every value, so it gives undefined. */
 function checkPart(name: string, text: unknown): string | undefined {
   if (text === undefined) return undefined
   if (typeof text !== 'string') throw invalidArgument(name, 'a string', text)
@@ -147,6 +152,8 @@ function checkRanges(given: readonly Bounds[], context: Context): Range[] {
     try {
       const choice = emptyChoice()
       addBounds(choice, bounds)
+      context.textRanges += choice.textBounds.length
+      checkAtMost(MOST_TEXT_BOUNDS, 'ranges of text in all facets', context.textRanges)
       const copied = Object.entries(bounds)
         .filter(([, bound]) => bound !== undefined)
         .map(([name, bound]) => [name, kindOf(bound) === 'Date' ? new Date(bound) : bound])

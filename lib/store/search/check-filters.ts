@@ -1,21 +1,20 @@
+// Checks the `filters` of a request, and sorts their values by the kind of field that they ask for.
 import { describe, kindOf } from '../../errors.js'
 import { checkFlag, checkOptions, invalidArgument } from '../../options.js'
 import { checkBounds, textBoundsOf } from '../../query/bounds.js'
 import { checkField, checkTag } from '../../query/tag.js'
 import { type Choice, emptyChoice } from '../fields/field.js'
-import { checkAtMost, inMember, MOST_FIELDS } from './checks.js'
+import { checkAtMost, inMember, MOST_FIELDS, MOST_TEXT_BOUNDS } from './checks.js'
 import type { FieldFilter, SearchRequest } from './types.js'
 
 const MOST_VALUES = 65536
-/** Each value of an `all` is an operand of its own. */
+/** In `all` lists. Each of those values is a condition of its own, which costs more. */
 const MOST_REQUIRED = 1024
-/** Each is worked out whole, and held until the matches are known. */
-const MOST_TEXT_BOUNDS = 256
 
 const CONDITIONS = ['any', 'all', 'not', 'exists'] as const
 const VALUES = 'a string, a boolean, a number, a Date, bounds, or an array of those'
 
-/** What a request asks of one field. It may be nothing. */
+/** What a request asks of one field. A condition that filters nothing is undefined, or empty. */
 export interface Filter {
   readonly field: string
   readonly any: Choice | undefined
@@ -60,11 +59,18 @@ function checkFilter(field: string, wanted: unknown, used: Used): Filter {
   const required = listOf(all)
   used.required += required.length
   checkAtMost(MOST_REQUIRED, 'values in `all` filters', used.required)
+  const choiceIn = (member: string, values: readonly unknown[]) => {
+    try {
+      return choiceOf(field, values, used)
+    } catch (error) {
+      throw inMember(member, error)
+    }
+  }
   return {
     field,
-    any: choiceOf(field, listOf(any), used),
-    all: Array.from(required).flatMap((value) => choiceOf(field, [value], used) ?? []),
-    not: choiceOf(field, listOf(not), used),
+    any: choiceIn('any', listOf(any)),
+    all: Array.from(required).flatMap((value) => choiceIn('all', [value]) ?? []),
+    not: choiceIn('not', listOf(not)),
     exists: exists === undefined ? undefined : checkFlag('exists', exists),
   }
 }

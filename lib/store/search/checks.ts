@@ -5,12 +5,17 @@ import { checkField } from '../../query/tag.js'
 
 /** The most fields that one member of a request may name. */
 export const MOST_FIELDS = 1024
+/** In filters, and again in ranges. The IDs of each are worked out whole, and held for a while. */
+export const MOST_TEXT_BOUNDS = 256
 
-/** The same error with the member's name in front, if it is one of ours. */
-export function inMember(member: string, error: unknown, code?: 'INVALID_ARGUMENT'): unknown {
+/**
+ * An error of ours, with the member's name in front. A server can then tell a client's fault by two
+ * codes, so all but LIMIT_EXCEEDED become INVALID_ARGUMENT.
+ */
+export function inMember(member: string, error: unknown): unknown {
   if (!(error instanceof IdSetError)) return error
-  const own = error.code === 'LIMIT_EXCEEDED' ? error.code : (code ?? error.code)
-  return new IdSetError(own, `In ${member}: ${error.message}`, { cause: error })
+  const code = error.code === 'LIMIT_EXCEEDED' ? error.code : 'INVALID_ARGUMENT'
+  return new IdSetError(code, `In ${member}: ${error.message}`, { cause: error })
 }
 
 export function checkCount(name: string, count: number): number {

@@ -1,4 +1,4 @@
-// Answers `items()`: the request of a search that already knows its page.
+// Answers `items()`, which is the last step of a search by itself: reading the items of given IDs.
 import { checkOptions } from '../../options.js'
 import { Pace } from '../../pace.js'
 import type { Coroutine } from '../../query/coroutine.js'

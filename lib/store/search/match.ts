@@ -21,6 +21,7 @@ export function* match(
   { query, filters, facets, stats }: CheckedRequest,
   among: BlockSet | undefined,
 ): Coroutine<Matches> {
+  // The `any` of a field that is counted or summed is kept apart, in `own`. All else is shared.
   const shared: Expression[] = query ? [query] : []
   const own: { field: string; ids: BlockSet }[] = []
   const selected = new Map<string, Choice>()
@@ -47,7 +48,7 @@ export function* match(
     }
     if (named.length > 0) selected.set(field, named.length === 1 ? named[0] : joined(named))
   }
-  // `among` only narrows: it makes no ID match that would not match without it.
+  // `among` only narrows. Unless something else bounds the matches, they must be IDs of the store.
   if (among) shared.push(expressionOf(among), ...(shared.every(needsUniverse) ? [all()] : []))
   const common = shared.length > 1 ? and(shared) : shared.at(0)
 

@@ -1,9 +1,11 @@
 // Works out the facets and stats inside a facet, for all its lines in one pass over the matches.
 //
-// A GROUP is the IDs that one line counts. Those of the outer facet are its lines. Those of an inner
-// facet are the pairs of an outer group and a value that occur, since which of them become lines is
-// known only at the end. The matches come in batches, as a list of MEMBERS: the rank of an ID in the
-// batch, and a group that it is in. Joining that list with a field's values gives the next level's.
+// A GROUP is the IDs that one line counts, and is known by a number. With plans inside countries,
+// each listed country is a group, and so is each pair of a country and a plan that some match has.
+// All such pairs are counted, because which of them are common enough to be listed shows only at the end.
+//
+// The matches come in batches. A MEMBER says that one ID of the batch is in one group. Joining the
+// members of the countries with each ID's plans gives the members of the pairs, and so on inwards.
 import { IdSetError } from '../../errors.js'
 import { Summaries } from '../../numbers/summary.js'
 import type { Coroutine } from '../../query/coroutine.js'
@@ -57,12 +59,13 @@ class Inside {
     return new Inside(panel, facet, levels)
   }
 
-  /** All the members' groups are below `groups`. */
+  /** Counts the members in all that is inside. Their groups are all below `groups`. */
   *add(batch: Batch, members: Members, groups: number): Coroutine<void> {
     const { panel, summaries } = this
     const { pace } = panel.matcher
-    panel.budget.addCounts((groups - this.groups) * summaries.length)
+    panel.budget.takeCounts((groups - this.groups) * summaries.length)
     this.groups = groups
+    panel.budget.takeSteps(members.length * (summaries.length + this.levels.length))
     for (const [i, field] of this.facet.stats?.entries() ?? []) {
       const numbers = yield* panel.field(field).number.numbersOf(batch)
       summaries[i].reserve(groups)
@@ -76,7 +79,8 @@ class Inside {
   *fill(line: FacetValue, group: number): Coroutine<void> {
     const { facet, panel, levels, summaries } = this
     const { pace } = panel.matcher
-    panel.budget.addLines(levels.length + summaries.length)
+    // Each inner list and summary takes about the room of a line.
+    panel.budget.take('line', levels.length + summaries.length)
     if (facet.facets) line.facets = {}
     for (const level of levels) addFacet(line, level.facet, yield* level.linesOf(group))
     if (facet.stats) {
@@ -92,12 +96,15 @@ class Inside {
 
 /** One inner facet. */
 class Level {
-  /** A group's pair is its outer group and its code. */
+  /** Numbers and counts the groups. Each is a pair of an outer group and the code of a value. */
   private readonly table: PairTable
-  /** At `outer * codes + code`, the pair's group plus one, or 0. */
+  /** A shortcut to the table: at `outer * codes + code`, the pair's group plus one, or else 0. */
   private direct = new Int32Array(0)
   private codes = 0
-  /** Once all is counted: each outer group's last group, and each group's earlier one, plus one. */
+  /**
+   * For each outer group, a linked list of the groups inside it, made once all is counted. `lasts` has
+   * the start of each list, and `earlier` each group's link. A link is a group plus one; 0 ends a list.
+   */
   private chains: { lasts: Int32Array; earlier: Int32Array } | undefined = undefined
   private outerGroups = 0
 
@@ -107,9 +114,10 @@ class Level {
     private readonly counter: Counter,
     private readonly inside: Inside,
   ) {
-    this.table = new PairTable((pairs) => panel.budget.addCounts(pairs))
+    this.table = new PairTable((pairs) => panel.budget.takeCounts(pairs))
   }
 
+  /** Counts the outer facet's members by their values in this one's field. */
   *add(batch: Batch, outer: Members, outerGroups: number): Coroutine<void> {
     const { pace } = this.panel.matcher
     const cells = yield* this.counter.cellsOf(batch)
@@ -124,11 +132,13 @@ class Level {
     )
     for (const place = { member: 0, cell: 0 }; place.member < outer.length; ) {
       this.join(outer, cells, place, members)
+      this.panel.budget.takeSteps(members.length)
       yield* this.inside.add(batch, members, this.table.size)
       if (pace.due()) yield pace.pause()
     }
   }
 
+  /** This facet's lines within one outer group, with all that is inside them. */
   *linesOf(outer: number): Coroutine<Lines> {
     const chosen = yield* this.counter.choose(this.countsOf(outer))
     if (!this.facet.facets && !this.facet.stats) return chosen
@@ -171,6 +181,7 @@ class Level {
     place.cell = cell
   }
 
+  /** The count of each code within one outer group. */
   private countsOf(outer: number): Counts {
     const { table } = this
     if (!this.chains) {
@@ -209,6 +220,7 @@ export function addFacet(
   setField(holder.facetTotals, field, lines.total)
 }
 
+/** The most ranges that the facet, or one inside it, has; at least 1. */
 function mostRanges({ ranges, facets = [] }: Facet): number {
   return Math.max(ranges?.length ?? 1, 1, ...facets.map(mostRanges))
 }
@@ -233,6 +245,7 @@ export function* fillLines(
   const step = Math.min(IDS_AT_ONCE, Math.floor(CELLS_AT_ONCE / mostRanges(facet)))
   for (let from = 0; from < ids.size; from += step) {
     const batch = Batch.from(ids, from, step)
+    panel.budget.allowSteps(batch.size)
     const members = membersOf(yield* counter.cellsOf(batch), lineOfCode)
     if (members.length > 0) yield* inside.add(batch, members, lines.length)
     if (pace.due()) yield pace.pause()
@@ -243,6 +256,7 @@ export function* fillLines(
   }
 }
 
+/** The members of an outermost facet, whose groups are its lines. Values without a line are left out. */
 function membersOf({ ranks, ordinals }: Cells, lineOfCode: Int32Array): Members {
   const members = roomFor(ranks.length)
   let length = 0

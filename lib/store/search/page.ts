@@ -1,8 +1,9 @@
 // Takes one page from a search's matches, in order.
 //
-// A field gives the first few IDs by its values. The last value among them may have any number of
-// IDs more, so those are set aside, and sorted by the next field in the same way. The IDs before them
-// are few, and their ties are broken in memory.
+// To sort by brand and then by price, the brand's order is asked for as many IDs as the page needs.
+// All brands among them but the last are complete and small, so their IDs are sorted by price in
+// memory. The last brand may have any number of IDs more. Those are taken as a set, and sorted by
+// price in this same way. A LEVEL is the index of a field in the sort.
 import { LAST_LOW, LAST_WINDOW } from '../../blocks/block.js'
 import { MOST_RANKED } from '../../numbers/ranking.js'
 import type { Pace } from '../../pace.js'
@@ -19,16 +20,16 @@ const STEPS_PER_LOOK = 1024
 /** Asking a field for this many IDs more than are wanted often takes in all of the last tie. */
 const SPARE_IDS = 32
 
-/** Follows every ID that has the value. */
+/** A place that follows every ID with this value. */
 const past = (value: SortValue): Entry => ({ window: LAST_WINDOW, low: LAST_LOW, value })
 
-/** Is given IDs in order, passes over the offset, and notices if one follows the page. */
+/** Collects a page: it passes over the offset, keeps `limit` IDs, and notes whether another follows. */
 export class Page<Id> {
   readonly ids: Id[] = []
   private skip: number
   private hasMore = false
   private last: SplitId | undefined = undefined
-  /** What the last ID was sorted by, if the sort needs only one value to tell. */
+  /** What the last ID was sorted by at the last level, or its index in `among`. */
   private lastValue: SortValue | undefined = undefined
 
   constructor(
@@ -41,7 +42,10 @@ export class Page<Id> {
     this.skip = request.offset
   }
 
-  /** Takes IDs that the orders before `level` do not tell apart. `after` is tied with them too. */
+  /**
+   * Takes IDs that are equal at all earlier levels. `after` is given only if it is equal to them too,
+   * since only then does it fall among them.
+   */
   *takeSorted(ids: BlockSet, after: Position | undefined, level = 0): Coroutine<void> {
     if (this.hasMore) return
     if (!after && this.skip >= ids.size) {
@@ -91,7 +95,7 @@ export class Page<Id> {
     return encodePosition({ window: last.window, low: last.low, values }, sorting)
   }
 
-  /** How many more IDs it has a use for. */
+  /** How many more IDs it needs: the rest of the offset and of the page, and one to show that more follow. */
   private get wanted(): number {
     return this.skip + this.request.limit - this.ids.length + 1
   }
@@ -134,7 +138,7 @@ export class Page<Id> {
     level: number,
   ): Coroutine<number> {
     const order = this.orders[level]
-    // The order itself breaks ties by ascending ID.
+    // An order breaks ties by ascending ID. If that is all that the sort asks, its entries are final.
     const isFinal = level === this.orders.length - 1 && this.request.sorting.ties === 'ascending'
     let from = after && {
       window: after.window,
@@ -150,6 +154,7 @@ export class Page<Id> {
     while (!this.hasMore) {
       const count = Math.min(MOST_RANKED, this.wanted + (isFinal ? 0 : SPARE_IDS))
       const entries = yield* order.first(ids, from, count)
+      // Unless the IDs have run out, the last value may have more of them, and is dealt with below.
       const last = entries.length === count ? entries[count - 1] : undefined
       while (!isFinal && last && entries.at(-1)?.value === last.value) entries.pop()
       if (!isFinal && this.skip < entries.length) yield* this.breakTies(entries, level + 1)

@@ -15,9 +15,11 @@ export class Panel {
   constructor(
     readonly matcher: Matcher,
     private readonly fields: ReadonlyMap<string, Kinds>,
+    /** For each filtered field, the values that its facets show as selected. */
     private readonly selected: ReadonlyMap<string, Choice>,
   ) {}
 
+  /** One of the fields that the request names. */
   field(name: string): Kinds {
     return this.fields.get(name) as Kinds
   }
@@ -35,7 +37,7 @@ export class Panel {
       budget: this.budget,
     }
     if (facet.interval) return new NumberCounter(kinds.number, listing, new Buckets(facet.interval))
-    if (!facet.ranges) return (yield* kinds.counted()).counter(listing)
+    if (!facet.ranges) return (yield* kinds.counted(listing.selected)).counter(listing)
     const ranges: Range[] = []
     for (const range of facet.ranges) {
       const choice = yield* kinds.interpret(range.choice)

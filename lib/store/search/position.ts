@@ -26,7 +26,7 @@ const FORM = /^([a-z\d]+)_(\d{1,20})_([\w.~-]{0,50000})$/
 const NUMBER = /^-?\d[\d.e-]{0,30}$/
 const TEXT = /^t(?:[\w-]{4}){0,342}(?:[\w-]{2,3})?$/
 
-/** For one field, or none, it is what it has been since there were searches, so old tokens still fit. */
+/** Tells one sort from another. That of a sort by one field, or by ID, is as in release 1.1. */
 function signatureOf({ fields, ties }: Sorting): string {
   if (ties === 'listed') return 'l'
   const sorts =
@@ -54,6 +54,7 @@ function decodeValue(text: string): SortValue | undefined {
   return encodeValue(value) === text && !isReserved(value) ? value : Number.NaN
 }
 
+/** Text that is safe in a URL. */
 export function encodePosition({ window, low, values }: Position, sorting: Sorting): string {
   const id = window < 2 ** 37 ? window * WINDOW_IDS + low : wideId(window, low)
   return `${signatureOf(sorting)}_${id}_${values.map(encodeValue).join('~')}`
@@ -66,6 +67,7 @@ export function decodePosition(text: unknown, sorting: Sorting): Position {
   const values = count === 0 && rest === '' ? [] : rest.split('~', count + 1).map(decodeValue)
   const isSound =
     values.length === count &&
+    (sorting.ties !== 'listed' || Number.isInteger(values[0])) &&
     values.every((value) => typeof value !== 'number' || Number.isFinite(value))
   if (signature !== signatureOf(sorting) || !isSound || BigInt(digits) >= 2n ** 64n) {
     throw invalidArgument('after', 'the `next` of a search with the same sort', text)

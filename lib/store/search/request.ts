@@ -30,25 +30,47 @@ export interface CheckedRequest {
   readonly limit: number
   readonly after: Position | undefined
   readonly fields: readonly string[] | undefined
+  /** Each field that the request names, once, in the order of its members. */
+  readonly named: readonly string[]
   readonly signal: AbortSignal | undefined
 }
 
+/** Throws INVALID_ARGUMENT, which names the member at fault, or LIMIT_EXCEEDED. */
 export function checkRequest(request: SearchRequest | undefined, naming: Naming): CheckedRequest {
   const given = checkOptions(request, ...MEMBERS)
   const among = given.among === undefined ? undefined : checkAmong(given.among, naming)
-  const sorting = checkSort(given.sort, Array.isArray(among))
+  const sorts = checkSorts(given.sort)
+  const sorting = sortingOf(sorts, Array.isArray(among))
+  const filters = checkFilters(given.filters)
+  const facets = checkFacets(given.facets, checkCount('facetLimit', given.facetLimit ?? 10))
+  const stats = checkFields('stats', given.stats)
+  const fields = given.fields === undefined ? undefined : checkFields('fields', given.fields)
+  const named = new Set<string>()
+  for (const { field } of filters) named.add(field)
+  addNames(named, facets, stats)
+  for (const { by } of sorts) if (by !== undefined) named.add(by)
+  for (const field of fields ?? []) named.add(field)
   return {
-    query: given.query === undefined ? undefined : and(given.query),
-    filters: checkFilters(given.filters),
+    query: given.query === undefined ? undefined : checkQuery(given.query),
+    filters,
     among,
-    facets: checkFacets(given.facets, checkCount('facetLimit', given.facetLimit ?? 10)),
-    stats: checkFields('stats', given.stats),
+    facets,
+    stats,
     sorting,
     offset: checkCount('offset', given.offset ?? 0),
     limit: checkCount('limit', given.limit ?? 20),
     after: given.after === undefined ? undefined : decodePosition(given.after, sorting),
-    fields: given.fields === undefined ? undefined : checkFields('fields', given.fields),
+    fields,
+    named: [...named],
     signal: given.signal,
+  }
+}
+
+function checkQuery(given: Expression): Expression {
+  try {
+    return and(given)
+  } catch (error) {
+    throw inMember('query', error)
   }
 }
 
@@ -56,44 +78,47 @@ function checkAmong(given: unknown, naming: Naming): Subjects | BlockSet {
   try {
     return SortedSet.contentsOf(given) ?? checkSubjects(given, naming)
   } catch (error) {
-    throw inMember('among', error, 'INVALID_ARGUMENT')
+    throw inMember('among', error)
   }
 }
 
-function checkSort(given: SearchRequest['sort'] = [], hasList: boolean): Sorting {
+function checkSorts(given: SearchRequest['sort'] = []): Sort[] {
   const sorts: readonly Sort[] = Array.isArray(given) ? given : [given]
   checkAtMost(MOST_SORTS, 'members in sort', sorts.length)
-  const fields: Sorting['fields'][number][] = []
-  let ties: Sorting['ties'] | undefined
+  const checked: Sort[] = []
   for (const sort of sorts) {
     try {
       const expected = "an object such as { by: 'price' }, or an array of those"
       const { by, descending } = checkObject('sort', expected, sort, 'by', 'descending')
-      const isDescending = checkFlag('descending', descending)
-      const field = by === undefined ? undefined : checkField(by)
-      // IDs have no ties, so whatever follows a sort by ID is only checked.
-      if (field === undefined) ties ??= isDescending ? 'descending' : 'ascending'
-      else if (!ties) fields.push({ by: field, descending: isDescending })
+      checked.push({
+        by: by === undefined ? undefined : checkField(by),
+        descending: checkFlag('descending', descending),
+      })
     } catch (error) {
       throw inMember('sort', error)
     }
   }
-  return { fields, ties: ties ?? (hasList && sorts.length === 0 ? 'listed' : 'ascending') }
+  return checked
 }
 
-/** Each field that the request names, once, in the order of its members. */
-export function fieldsOf(request: CheckedRequest): string[] {
-  const names = new Set<string>()
-  const addAll = (facets: readonly Facet[] = [], stats: readonly string[] = []) => {
-    for (const facet of facets) {
-      names.add(facet.field)
-      if (facet.facets || facet.stats) addAll(facet.facets, facet.stats)
-    }
-    for (const field of stats) names.add(field)
+function sortingOf(sorts: readonly Sort[], hasList: boolean): Sorting {
+  const fields: Sorting['fields'][number][] = []
+  for (const { by, descending = false } of sorts) {
+    // No two IDs are equal, so whatever follows a sort by ID has no effect.
+    if (by === undefined) return { fields, ties: descending ? 'descending' : 'ascending' }
+    fields.push({ by, descending })
   }
-  for (const { field } of request.filters) names.add(field)
-  addAll(request.facets, request.stats)
-  for (const { by } of request.sorting.fields) names.add(by)
-  for (const field of request.fields ?? []) names.add(field)
-  return [...names]
+  return { fields, ties: hasList && sorts.length === 0 ? 'listed' : 'ascending' }
+}
+
+function addNames(
+  named: Set<string>,
+  facets: readonly Facet[] = [],
+  stats: readonly string[] = [],
+): void {
+  for (const facet of facets) {
+    named.add(facet.field)
+    if (facet.facets || facet.stats) addNames(named, facet.facets, facet.stats)
+  }
+  for (const field of stats) named.add(field)
 }

@@ -6,12 +6,11 @@
 //   page.ts      takes a page of the matches, in order
 //   panel.ts     gives each facet a counter
 //   nested.ts    works out the facets and stats inside a facet
-import { IdSetError } from '../../errors.js'
 import { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { BlockSet } from '../../set/block-set.js'
 import type { IdKind } from '../../set/id-kind.js'
-import { Batch, type SplitId } from '../fields/batch.js'
+import { Batch, type SplitId, splitId } from '../fields/batch.js'
 import type { Order } from '../fields/field.js'
 import { type Kinds, openFields, setField } from '../fields/fields.js'
 import { readItems } from '../fields/items.js'
@@ -23,14 +22,9 @@ import { match } from './match.js'
 import { addFacet, fillLines } from './nested.js'
 import { Page } from './page.js'
 import { Panel } from './panel.js'
-import { type CheckedRequest, fieldsOf } from './request.js'
+import type { CheckedRequest } from './request.js'
 import { findSubjects } from './subjects.js'
 import type { SearchResult } from './types.js'
-
-/** The longest page: of plain numbers, of bigints or with keys, and with items. */
-const MOST_NUMBERS = 2 ** 23
-const MOST_OBJECTS = 2 ** 22
-const MOST_ITEMS = 2 ** 18
 
 /** A coroutine, so that a request whose data is at hand needs no promise. */
 export function* search<Id>(
@@ -40,7 +34,7 @@ export function* search<Id>(
 ): Coroutine<SearchResult<Id>> {
   const pace = new Pace(request.signal)
   const matcher = new Matcher(view, pace)
-  const fields = yield* openFields(matcher, fieldsOf(request))
+  const fields = yield* openFields(matcher, request.named)
   let among = request.among
   let list: readonly (SplitId | undefined)[] = []
   if (among && !(among instanceof BlockSet)) {
@@ -52,7 +46,9 @@ export function* search<Id>(
   const panel = new Panel(matcher, fields, selected)
 
   const size = Math.min(request.limit, found.size - request.offset)
-  checkPageSize(size, request, kind.type === 'number' && !view.state.takesKeys)
+  if (size > 0) panel.budget.take(view.state.takesKeys ? 'key' : kind.type, size)
+  // An item takes about the room of two values, before it has any.
+  if (size > 0 && request.fields) panel.budget.take('value', 2 * size)
   const orders: Order[] = []
   for (const { by, descending } of size > 0 ? request.sorting.fields : []) {
     orders.push((yield* panel.field(by).sorted()).order(descending))
@@ -83,9 +79,9 @@ export function* search<Id>(
   }
   if (view.state.takesKeys) result.keys = yield* wait(findKeys(view, listKeyedIds(kind, ids), pace))
   if (request.fields) {
-    const points = ids.map((id) => ({ window: kind.windowOf(id), low: kind.lowOf(id) }))
+    const points = ids.map((id) => splitId(kind, id))
     const shown = new Map<string, Kinds>(request.fields.map((name) => [name, panel.field(name)]))
-    result.items = yield* readItems(matcher, points, shown)
+    result.items = yield* readItems(matcher, points, shown, panel.budget)
   }
   for (const [name, kinds] of fields) {
     if (kinds.isSeen || (yield* kinds.text.exists())) continue
@@ -93,13 +89,4 @@ export function* search<Id>(
     result.unknownFields.push(name)
   }
   return result
-}
-
-function checkPageSize(size: number, { fields }: CheckedRequest, isPlain: boolean): void {
-  const most = fields ? MOST_ITEMS : isPlain ? MOST_NUMBERS : MOST_OBJECTS
-  if (size <= most) return
-  throw new IdSetError(
-    'LIMIT_EXCEEDED',
-    `This page would have ${size} IDs, and can have at most ${most}; give a lower limit, and go on with after`,
-  )
 }

@@ -1,9 +1,10 @@
-// A caller's list of IDs and keys, as `among` and `items` take it.
+// A caller's list of IDs and keys, as `among` and `items` take it. A subject is an ID or a key.
 import { invalidArgument } from '../../options.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { type IdKind, NUMBER_IDS } from '../../set/id-kind.js'
-import type { SplitId } from '../fields/batch.js'
+import { type SplitId, splitId } from '../fields/batch.js'
+import { STEPS_PER_LOOK } from '../fields/lines.js'
 import { isKey, NO_ID, packKeys } from '../keys/ids.js'
 import { findIds } from '../keys/look-up.js'
 import { isList } from '../options.js'
@@ -12,9 +13,8 @@ import { checkKey } from '../records/key-list.js'
 import { checkAtMost } from './checks.js'
 
 const MOST_SUBJECTS = 2 ** 20
-const STEPS_PER_LOOK = 4096
 
-/** What the store takes for an item's name. */
+/** How callers name the items of a store: by which type of ID, and whether by keys too. */
 export interface Naming {
   readonly kind: IdKind<unknown>
   readonly takesKeys: boolean
@@ -31,7 +31,7 @@ export function checkSubjects(given: unknown, { kind, takesKeys }: Naming): Subj
   for (const one of given) {
     checkAtMost(MOST_SUBJECTS, 'IDs or keys in a list', subjects.length + 1)
     if (isKey(one, takesKeys)) subjects.push(checkKey(one))
-    else subjects.push({ window: kind.windowOf(kind.check(one)), low: kind.lowOf(one) })
+    else subjects.push(splitId(kind, kind.check(one)))
   }
   return subjects
 }
@@ -51,9 +51,7 @@ export function* findSubjects(
     if (typeof subject !== 'string') points.push(subject)
     else {
       const id = ids[next++]
-      points.push(
-        id === NO_ID ? undefined : { window: NUMBER_IDS.windowOf(id), low: NUMBER_IDS.lowOf(id) },
-      )
+      points.push(id === NO_ID ? undefined : splitId(NUMBER_IDS, id))
     }
     if (points.length % STEPS_PER_LOOK === 0 && pace.due()) yield pace.pause()
   }

@@ -42,7 +42,7 @@ export interface SearchRequest<
    * string is ever read as an operator.
    */
   readonly filters?: { readonly [field: string]: FilterValues | FieldFilter }
-  /** Only these IDs or keys match. Without `sort`, the page follows their order. */
+  /** Only these IDs or keys match. Without `sort`, the page follows their order; a repeat counts once. */
   readonly among?: Iterable<number | bigint | string>
   /** The fields whose values are counted. A field's own `any` is left out for that. */
   readonly facets?: readonly (Counted | FacetRequest<Counted>)[]

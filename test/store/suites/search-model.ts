@@ -143,9 +143,10 @@ export function searchModel(items: Map<number | bigint, Held>, request, without?
         }
       })
     }
-    const type = { text: 'string', number: 'number', flag: 'boolean' }[
-      interval ? 'number' : (kinds[0] ?? 'text')
-    ]
+    const type =
+      { text: 'string', number: 'number', flag: 'boolean' }[interval ? 'number' : kinds[0]] ??
+      ['string', 'boolean', 'number'].find((name) => ticked.some((one) => typeof one === name)) ??
+      'string'
     const selected = interval ? [] : ticked.filter((one) => typeof one === type)
     const groups = new Map<unknown, Row[]>(selected.map((key) => [key, []]))
     const isFar = (n) => Math.abs(n) >= 2 ** 50 * interval
