@@ -34,5 +34,5 @@ export {
 } from './store/admin/transfer.js'
 export { isDamage } from './store/failures.js'
 export { labelHead } from './store/records/head-anatomy.js'
-// Handing `putAll` many entries at a time.
-export { EntryBatch } from './store/writing/load/put-all.js'
+// Handing `putAll` or `updateAll` many entries at a time.
+export { EntryBatch } from './store/writing/load/item-intake.js'

@@ -3,7 +3,8 @@ import { IdSetError } from '../errors.js'
 import type { Abortable } from '../options.js'
 import { checkFlag, checkOptions } from '../options.js'
 import { isSliceOver, nextSlice } from '../pace.js'
-import { checkPrefix, checkTag } from '../query/tag.js'
+import { checkExpression, type Expression } from '../query/expression.js'
+import { checkField, checkPrefix, checkTag } from '../query/tag.js'
 import type { Domain } from '../set/domain.js'
 import { closedError } from './failures.js'
 import { holdStreamErrors, isList } from './options.js'
@@ -29,6 +30,8 @@ import type {
 import type { CallOptions } from './writing/call.js'
 import { StepList, spansTags } from './writing/calls.js'
 import { replicaOf } from './writing/commit.js'
+import type { ItemCall } from './writing/load/item-intake.js'
+import { settingFrom } from './writing/set-from.js'
 import { wantColumns } from './writing/upgrade.js'
 import { Writer } from './writing/writer.js'
 
@@ -46,7 +49,7 @@ const areLevelOperations = (value: unknown) =>
 
 /**
  * Sets of IDs by tag. Writes apply in the order of their calls, each all or not at all; only
- * `load`, `putAll` and `restore` let others pass. A read sees every write that had resolved when it
+ * those that take many commits, such as `load` and `putAll`, let others pass. A read sees every write that had resolved when it
  * began. A write resolves once it is stored.
  *
  * Besides the errors of a `Reader`, a write rejects with `READ_ONLY` if the store was opened so. One
@@ -87,6 +90,25 @@ export class Store<
    */
   set(tag: string, ids: Iterable<Id | Key>, options?: WriteOptions): Promise<void> {
     return this.write(options, (steps) => steps.operation({ type: 'set', tag, ids }))
+  }
+
+  /**
+   * Replaces the tag's IDs with the matches of a query, atomically: the query sees the writes that
+   * were called before, and later ones wait for it. It may name the tag itself. The metadata stays.
+   * On a Redis cluster, the query reads each of its tags at an instant of its own.
+   *
+   * @example
+   * ```js
+   * await store.add('red', [3, 17, 42])
+   * await store.add('sold', [17])
+   * await store.setFrom('campaign', and('red', not('sold')))
+   * await store.count('campaign') // → 2
+   * ```
+   */
+  setFrom(tag: string, query: Expression, options?: WriteOptions): Promise<void> {
+    return this.write(options, (steps) =>
+      steps.push(settingFrom(checkTag(tag), checkExpression(query))),
+    )
   }
 
   /**
@@ -230,7 +252,7 @@ export class Store<
     const prepare = (steps: StepList<Id>) => {
       const prefix = options?.prefix === undefined ? undefined : checkPrefix(options.prefix)
       steps.withIds(ids, false, (own) =>
-        own.size > 0 ? [{ type: 'clear', ids: own, prefix }] : [],
+        own.size > 0 ? [{ type: 'items', losses: [{ ids: own, prefix }] }] : [],
       )
       if (steps.steps.length > 0) this.state.backend.checkMultiTagWrite?.()
       return steps
@@ -339,12 +361,65 @@ export class Store<
       | AsyncIterable<readonly [id: Id | Key, item: ItemLike<Shape>]>,
     options?: PutAllOptions,
   ): Promise<PutAllResult> {
-    holdStreamErrors(entries)
+    return this.writeAll('put', entries, options)
+  }
+
+  /**
+   * As `putAll`, but each entry replaces only the fields that it names, as `update` does. The
+   * entries of one ID or key apply in their order.
+   *
+   * @example
+   * ```js
+   * await store.put(1, { colour: 'red', price: 30 })
+   * await store.updateAll([[1, { price: 25 }]]) // → { items: 1 }
+   * await store.items([1]) // → [ { colour: [ 'red' ], price: 25 } ]
+   * ```
+   */
+  updateAll<Shape extends object = never>(
+    entries:
+      | Iterable<readonly [id: Id | Key, item: ItemLike<Shape>]>
+      | AsyncIterable<readonly [id: Id | Key, item: ItemLike<Shape>]>,
+    options?: PutAllOptions,
+  ): Promise<PutAllResult> {
+    return this.writeAll('update', entries, options)
+  }
+
+  /**
+   * Drops any number of items, with their keys, in the way that `putAll` puts them. IDs and keys
+   * that are unknown are no error, and count among the `items`.
+   *
+   * @example
+   * ```js
+   * await store.putAll([[1, { sold: true }], [2, { sold: false }]])
+   * await store.dropAll(await store.query('sold')) // → { items: 1 }
+   * await store.count(all()) // → 1
+   * ```
+   */
+  dropAll(
+    ids: Iterable<Id | Key> | AsyncIterable<Id | Key>,
+    options?: PutAllOptions,
+  ): Promise<PutAllResult> {
+    return this.writeAll('drop', ids, options)
+  }
+
+  /**
+   * Takes a field out of every item: its tags with their metadata, its flag and its numbers. The
+   * items stay, even those that have nothing else, and the result counts them. If it is interrupted,
+   * each item has all its values in the field or none, and running it again completes it. An item
+   * that gets the field meanwhile may keep it.
+   *
+   * @example
+   * ```js
+   * await store.put(1, { colour: ['red', 'blue'], price: 30 })
+   * await store.dropField('colour') // → { items: 1 }
+   * await store.items([1]) // → [ { price: 30 } ]
+   * ```
+   */
+  dropField(field: string, options?: PutAllOptions): Promise<PutAllResult> {
     return this.longWrite(async () =>
-      (await import('./writing/load/put-all.js')).putAll(
+      (await import('./writing/load/drop-field.js')).dropField(
         this.writer,
-        this.domain,
-        entries,
+        checkField(field),
         checkOptions(options, 'onProgress', 'signal'),
       ),
     )
@@ -598,6 +673,23 @@ export class Store<
       return prepared
     })
     return prepared.ids
+  }
+
+  private writeAll(
+    call: ItemCall,
+    source: unknown,
+    options?: PutAllOptions,
+  ): Promise<PutAllResult> {
+    holdStreamErrors(source)
+    return this.longWrite(async () =>
+      (await import('./writing/load/put-all.js')).writeAll(
+        this.writer,
+        call,
+        this.domain,
+        source,
+        checkOptions(options, 'onProgress', 'signal'),
+      ),
+    )
   }
 
   /** @internal */

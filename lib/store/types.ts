@@ -108,25 +108,25 @@ export interface NumbersAndKeys {
 /** What a `restore` took in. */
 export interface RestoreResult extends LoadResult, NumbersAndKeys {}
 
-/** The options of `putAll`. */
+/** The options of `putAll`, `updateAll`, `dropAll` and `dropField`. */
 export interface PutAllOptions extends Abortable {
   /** Called now and then, while reading and while writing. */
   onProgress?: (progress: PutAllProgress) => void
 }
 
-/** How far a `putAll` has come. */
+/** How far one of those calls has come. */
 export interface PutAllProgress {
   /** Nothing is written until all input has been read. */
   phase: 'reading' | 'writing'
-  /** Entries read so far. */
+  /** Entries read so far; for `dropField`, the items that have the field. */
   items: number
   /** How much of the writing is done, from 0 to 1. */
   fraction: number
 }
 
-/** What a `putAll` took in. */
+/** What one of those calls took in. */
 export interface PutAllResult {
-  /** Entries read, repeats of an ID included. */
+  /** Entries read, repeats of an ID included; for `dropField`, the items that had the field. */
   items: number
 }
 

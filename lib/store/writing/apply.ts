@@ -2,29 +2,28 @@
 // cost what one large change does; anything else first applies what waits for its tag. A step on
 // an item, on keys or on all tags is turned into steps on the heads that it concerns.
 import { type Eventually, whenReady } from '../../eventually.js'
+import { setOfWords } from '../../numbers/rows.js'
 import { run } from '../../query/coroutine.js'
-import { intersect, subtract } from '../../set/algebra.js'
+import { subtract } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
-import { countTags, EVERYTHING } from '../columns/columns.js'
-import { completeSchema } from '../columns/stored.js'
-import { allIds } from '../columns/unions.js'
+import { EVERYTHING } from '../columns/columns.js'
 import { keyedIdAt } from '../keys/ids.js'
 import { visitSegments } from '../reading/tag-source.js'
-import { pointsOf } from '../records/point.js'
-import { BLANK, hasPrefix, holdsValues, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { setOfPoints } from '../records/point.js'
+import { BLANK, hasPrefix } from '../records/tag-bytes.js'
 import { buildColumns } from './column-building.js'
 import { updateColumns } from './columns.js'
 import { appendEdits } from './edit-list.js'
 import { edit } from './edits.js'
 import { keyWriterOf } from './keys.js'
 import { FEW_IDS } from './limits.js'
+import { headsLosing, mayHold, outsideUnchangedColumns, reachOf } from './losses.js'
 import {
   ADDED,
-  type ClearStep,
   type Edits,
   type HeadStep,
   type ItemStep,
-  type KeyStep,
+  type ItemsStep,
   REMOVED,
   type Step,
 } from './steps.js'
@@ -36,10 +35,11 @@ const GATHERED_IDS = 4096
 /** Returns a promise only if it has to wait. */
 export function applyStep(tx: Transaction, step: Step): Eventually<void> {
   if (step.type === 'item') return applyItem(tx, step)
-  if (step.type === 'clear') return applyClear(tx, step)
+  if (step.type === 'items') return applyItems(tx, step)
   if (step.type === 'keep') return applyKeep(tx, step.ids)
   if (step.type === 'columns') return buildColumns(tx, step)
-  if (step.type === 'keys') return applyKeys(tx, step)
+  if (step.type === 'keys') return applyAll(tx, keyWriterOf(tx).resolve(step))
+  if (step.type === 'plan') return applyAll(tx, step.plan(tx))
   keyWriterOf(tx).note(step)
   tx.gains.note(step)
   if (step.type === 'edits') {
@@ -55,8 +55,8 @@ export function applyStep(tx: Transaction, step: Step): Eventually<void> {
   return applyNow(tx, step)
 }
 
-async function applyKeys(tx: Transaction, step: KeyStep): Promise<void> {
-  const steps = await keyWriterOf(tx).resolve(step)
+async function applyAll(tx: Transaction, planned: Eventually<readonly Step[]>): Promise<void> {
+  const steps = await planned
   for (const each of steps) tx.expect(each)
   for (const each of steps) {
     await applyStep(tx, each)
@@ -64,18 +64,10 @@ async function applyKeys(tx: Transaction, step: KeyStep): Promise<void> {
   }
 }
 
-/** The heads that some fields, or else all fields, are stored in: by prefix, and by name. */
-function reachOf(fields: readonly string[] | undefined) {
-  return {
-    prefixes: fields?.map((field) => `${field}:`) ?? EVERYTHING,
-    names: fields?.flatMap((field) => [field, NUMBERS_PREFIX + field]) ?? [],
-  }
-}
-
 async function applyItem(tx: Transaction, step: ItemStep): Promise<void> {
   const { point, fields, contents } = step
   const keys = keyWriterOf(tx)
-  if (step.forgetsKey) await keys.forget(keyedIdAt(...point))
+  if (step.forgetsKey) await keys.forget(setOfPoints(point))
   else keys.noteId(keyedIdAt(...point))
   const { prefixes, names } = reachOf(fields)
   const lost = new Set(names)
@@ -93,60 +85,45 @@ async function applyItem(tx: Transaction, step: ItemStep): Promise<void> {
   }
 }
 
-async function applyClear(tx: Transaction, { ids, prefix, fields }: ClearStep): Promise<void> {
-  if (ids.size === 0) return
-  const { prefixes, names } = reachOf(fields)
-  const tags = await mayHold(tx, ids, prefix === undefined ? prefixes : [prefix])
-  for (const name of names) tags.add(name)
-  if (tags.size > 0) keyWriterOf(tx).noteRemoval()
-  if (ids.size <= FEW_IDS) {
-    for (const tag of tags) {
-      appendEdits(tx.editsOf(tag), ids, REMOVED)
-      if (tx.pace.due()) await tx.pace.pause()
-    }
-    return
-  }
-  const steps = Array.from(tags, (tag): HeadStep => ({ type: 'many', tag, adds: false, ids }))
-  for (const step of steps) tx.expect(step)
-  for (const step of steps) {
-    await applyNow(tx, step)
+async function applyItems(tx: Transaction, step: ItemsStep): Promise<void> {
+  const keys = keyWriterOf(tx)
+  const losing = await headsLosing(tx, step.losses, step.mostHeads)
+  if (losing.size > 0) keys.noteRemoval()
+  for (const { ids } of step.forgetsKeys ? step.losses : []) await keys.forget(ids)
+  // A head that both loses and gains is rewritten once. But an intent stores the losers with each
+  // step unless those follow each other, so there the two stay apart.
+  const gains = (step.gains ?? []).map((gain): HeadStep => {
+    const losers = losing.get(gain.tag)
+    if (!losers || (tx.log && gain.type === 'many')) return gain
+    losing.delete(gain.tag)
+    if (gain.type === 'many') return { ...gain, losers }
+    losing.set(gain.tag, subtract(losers, setOfWords(gain.rows.words)))
+    return gain
+  })
+  const removals: HeadStep[] = []
+  for (const [tag, ids] of losing) {
+    if (ids.size > FEW_IDS) removals.push({ type: 'many', tag, adds: false, ids })
+    else if (ids.size > 0) appendEdits(tx.editsOf(tag), ids, REMOVED)
     if (tx.pace.due()) await tx.pace.pause()
   }
+  await applyAll(tx, [...removals, ...gains])
 }
 
 async function applyKeep(tx: Transaction, ids: BlockSet): Promise<void> {
-  let rest = ids
-  for (const tag of await mayHold(tx, ids, EVERYTHING)) {
+  let rest = ids.size > FEW_IDS ? await outsideUnchangedColumns(tx, ids) : ids
+  for (const tag of rest.size > 0 ? await mayHold(tx, rest, EVERYTHING) : []) {
     await applyEdits(tx, tag)
     const visiting = visitSegments(tx.view, await tx.head(tag), rest, tx.pace, (held) => {
       rest = subtract(rest, held)
     })
     await run(visiting)
-    if (rest.size === 0) return
+    if (rest.size === 0) break
     if (tx.pace.due()) await tx.pace.pause()
   }
+  if (rest.size === 0) return
   const edits: Edits = []
   appendEdits(edits, rest, 0)
   await applyStep(tx, { type: 'edits', tag: BLANK, edits })
-}
-
-/** The names under the prefixes that have some of the IDs, or may have got one in the transaction. */
-async function mayHold(tx: Transaction, ids: BlockSet, prefixes: readonly string[]) {
-  const { view, pace } = tx
-  const names = new Set<string>()
-  // Most IDs of a bulk write are new, which the stored set of all IDs tells at once.
-  const isBulk = ids.size > FEW_IDS && (await completeSchema(view))
-  const known = isBulk ? intersect(ids, await allIds(view, pace)) : ids
-  for (const prefix of prefixes) {
-    for (const { tag } of await run(countTags(view, known, prefix, Infinity, pace))) names.add(tag)
-  }
-  if (ids.size <= FEW_IDS) await tx.gains.catchUp(pace)
-  const gained =
-    ids.size > FEW_IDS
-      ? tx.changedTags().filter(holdsValues)
-      : pointsOf(ids).flatMap((point) => tx.gains.tagsThatMayHold(point))
-  for (const tag of gained) if (prefixes.some((prefix) => hasPrefix(tag, prefix))) names.add(tag)
-  return names
 }
 
 async function applyNow(tx: Transaction, step: HeadStep): Promise<void> {

@@ -32,7 +32,9 @@ export function edit(tx: Transaction, head: Head, step: HeadStep): Eventually<He
         return changeEach(tx, head, edits)
       }
       const none = BlockSet.EMPTY
-      const change = adds ? { added: ids, removed: none } : { added: none, removed: ids }
+      const change = adds
+        ? { added: ids, removed: step.losers ?? none }
+        : { added: none, removed: ids }
       return fold(tx, head, { inlineBytes: BULK_INLINE_BYTES, change })
     }
     case 'set':

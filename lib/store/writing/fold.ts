@@ -1,5 +1,5 @@
 import { type Block, LAST_WINDOW } from '../../blocks/block.js'
-import { subtract, unite } from '../../set/algebra.js'
+import { countShared, subtract, unite } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { Directory, type SegmentEntry } from '../records/directory.js'
 import { sameBytes } from '../records/fields.js'
@@ -13,7 +13,7 @@ import type { Transaction } from './transaction.js'
 export interface FoldOptions {
   /** The result goes in the head if it is no larger than this. */
   readonly inlineBytes: number
-  /** A change, of one ID or more, to make on top of the pending ones. */
+  /** A change to make on top of the pending ones. An ID that is in both sets ends up added. */
   readonly change?: { readonly added: BlockSet; readonly removed: BlockSet }
   /** The segments that own these windows are encoded afresh, changed or not. */
   readonly rewrite?: { readonly firstWindow: number; readonly lastWindow: number }
@@ -76,7 +76,8 @@ function applyChange(set: BlockSet, { change }: FoldOptions, first: number, last
   const added = change.added.windows(first, last)
   const shrunk = removed.size === 0 ? set : subtract(set, removed)
   const grown = added.size === 0 ? shrunk : unite(shrunk, added)
-  return shrunk.size === set.size && grown.size === set.size ? set : grown
+  if (grown.size !== set.size) return grown
+  return shrunk.size === set.size || countShared(grown, set) === set.size ? set : grown
 }
 
 function isRewritten(directory: Directory, index: number, { rewrite }: FoldOptions): boolean {

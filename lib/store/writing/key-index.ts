@@ -87,19 +87,36 @@ async function addToNode(
   }
 }
 
-export async function removePair(tx: Transaction, print: number, id: number): Promise<void> {
-  for (let depth = 0; ; depth++) {
-    const name = nodeName(print, depth)
-    const node = nodeOf(await tx.head(name))
+/** Takes pairs out of the index. `prints` has the fingerprint of each ID. */
+export function removePairs(tx: Transaction, prints: ReadonlyMap<number, number>): Promise<void> {
+  return removeBelow(tx, nodeName(0, 0), Uint32Array.from(prints.values()).sort(), prints)
+}
+
+/** `wanted` are the sorted fingerprints of the pairs that are in this node or below it. */
+async function removeBelow(
+  tx: Transaction,
+  name: string,
+  wanted: Uint32Array,
+  gone: ReadonlyMap<number, number>,
+): Promise<void> {
+  const node = nodeOf(await tx.head(name))
+  const found = new Set<number>()
+  const left = wanted.filter((print) => {
     for (let at = node.seek(print); at < node.length && node.print(at) === print; at++) {
-      if (node.id(at) !== id) continue
-      const { prints, ids } = node.pairs()
-      const rest = {
-        prints: prints.copyWithin(at, at + 1).subarray(0, -1),
-        ids: ids.copyWithin(at, at + 1).subarray(0, -1),
-      }
-      return stagePayload(tx, name, KeyNode.encode(rest, node.hasChildren))
+      if (found.has(at) || !gone.has(node.id(at))) continue
+      found.add(at)
+      return false
     }
-    if (!node.hasChildren) return
+    return true
+  })
+  if (found.size > 0) {
+    const { prints, ids } = node.pairs()
+    const stays = (_: number, at: number) => !found.has(at)
+    const rest = { prints: prints.filter(stays), ids: ids.filter(stays) }
+    stagePayload(tx, name, KeyNode.encode(rest, node.hasChildren))
+  }
+  if (tx.pace.due()) await tx.pace.pause()
+  for (const child of node.hasChildren ? branchesOf(left, 0, left.length, name.length) : []) {
+    await removeBelow(tx, child.name, left.subarray(child.from, child.to), gone)
   }
 }

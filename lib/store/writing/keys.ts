@@ -2,6 +2,7 @@
 // it. The next ID also rises above IDs that are written without a key, so that no key gets one.
 import { describe, IdSetError } from '../../errors.js'
 import { type Eventually, whenReady } from '../../eventually.js'
+import { wordsOf } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { allIds } from '../columns/unions.js'
@@ -15,6 +16,7 @@ import {
   KEYS_AT_ONCE,
   matchIds,
   pageOf,
+  readKeyState,
   sortedPrints,
   stateOf,
   visitPages,
@@ -40,7 +42,7 @@ import {
   addPairs,
   BULK,
   type Capacity,
-  removePair,
+  removePairs,
   settleNode,
   stagePayload,
   USUAL,
@@ -132,21 +134,35 @@ class KeyWriter implements Heads {
     return step.follow(ids, firstNew)
   }
 
-  /** Forgets the ID's key, if it has one. */
-  async forget(id: number): Promise<void> {
+  /** Forgets the keys of those of the IDs that have one. */
+  async forget(ids: BlockSet): Promise<void> {
     const { tx } = this
-    if (id === NO_ID || !(await this.heads([KEY_STATE]))[0].payload) return
-    const page = pageOf(await tx.head(pageName(id)))
-    const place = id % PAGE_IDS
-    if (!page.has(place)) return
+    const seed = (await readKeyState(this))?.seed
+    if (seed === undefined) return
+    const prints = new Map<number, number>()
+    const words = wordsOf(ids.windows(0, KEYED_WINDOWS - 1))
+    const idAt = (row: number) => words[2 * row + 1] * 2 ** 32 + words[2 * row]
+    for (let row = 0; 2 * row < words.length; ) {
+      const first = firstOfPage(idAt(row))
+      const page = pageOf((await this.heads([pageName(first)]))[0])
+      const rest = new KeyListBuilder()
+      for (; 2 * row < words.length && idAt(row) < first + PAGE_IDS; row++) {
+        const place = idAt(row) - first
+        if (!page.has(place)) continue
+        prints.set(idAt(row), page.fingerprint(place, seed))
+        rest.copy(page, rest.length, place)
+        rest.skipTo(place + 1)
+      }
+      if (tx.pace.due()) await tx.pace.pause()
+      if (rest.length === 0) continue
+      rest.copy(page, rest.length, PAGE_IDS)
+      await tx.head(pageName(first))
+      stagePayload(tx, pageName(first), rest.bytes > 0 ? rest.finishBytes() : undefined)
+    }
+    if (prints.size === 0) return
     const state = await this.openState()
-    const rest = new KeyListBuilder()
-    rest.copy(page, 0, place)
-    rest.skipTo(place + 1)
-    rest.copy(page, place + 1, PAGE_IDS)
-    stagePayload(this.tx, pageName(id), rest.bytes > 0 ? rest.finishBytes() : undefined)
-    await removePair(tx, page.fingerprint(place, state.seed), id)
-    state.count--
+    await removePairs(tx, prints)
+    state.count -= prints.size
     this.stageState()
   }
 

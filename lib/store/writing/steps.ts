@@ -4,6 +4,7 @@ import type { BlockSet } from '../../set/block-set.js'
 import type { KeyFilter } from '../keys/filter.js'
 import type { KeyList } from '../records/key-list.js'
 import type { Point } from '../records/point.js'
+import type { Transaction } from './transaction.js'
 
 /**
  * Changes of single IDs in the order given, each as three numbers: the window, the low part, and
@@ -18,8 +19,8 @@ export const REMOVED = Number.NaN
 export type HeadStep =
   /** Those of one transaction are gathered by tag, and applied together. */
   | { type: 'edits'; tag: string; edits: Edits }
-  /** With `bulk`, even a few IDs are folded in at once. */
-  | { type: 'many'; tag: string; adds: boolean; ids: BlockSet; bulk?: boolean }
+  /** With `bulk`, even a few IDs are folded in at once, and any `losers` are taken out first. */
+  | { type: 'many'; tag: string; adds: boolean; ids: BlockSet; bulk?: boolean; losers?: BlockSet }
   /** Sets numbers in a number field, whose reserved name is `tag`. */
   | { type: 'numbers'; tag: string; rows: Rows }
   | { type: 'set'; tag: string; ids: BlockSet }
@@ -58,12 +59,34 @@ export interface KeyStep {
   follow(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
 }
 
-/** Takes IDs out of the tags under a prefix, or out of some fields, or else out of everything. */
-export interface ClearStep {
-  readonly type: 'clear'
+/** IDs that leave the tags under a prefix, or some fields, or else everything. */
+export interface Loss {
   readonly ids: BlockSet
   readonly prefix?: string | undefined
   readonly fields?: readonly string[] | undefined
+}
+
+/** Adds IDs to a tag in bulk, or sets their numbers. */
+export type Gain = Extract<HeadStep, { type: 'many' | 'numbers' }>
+
+/** Replaces what many IDs have: first they lose, and then they gain. */
+export interface ItemsStep {
+  readonly type: 'items'
+  /** No two of them reach the same head. */
+  readonly losses: readonly Loss[]
+  /** At most one for each head. */
+  readonly gains?: readonly Gain[]
+  /** If more heads than this hold IDs of the losses, the step fails with `TooManyHeads`. */
+  readonly mostHeads?: number
+  /** The IDs of the losses lose their keys too. */
+  readonly forgetsKeys?: boolean
+}
+
+/** Works out its steps from what the store holds. It comes first in its transaction. */
+export interface PlanStep {
+  readonly type: 'plan'
+  /** It is called again whenever the transaction is made again, and only the last time counts. */
+  plan(tx: Transaction): Promise<readonly Step[]>
 }
 
 /** Marks as `BLANK` those of the IDs that have no tag and no number, so that they exist. */
@@ -82,6 +105,6 @@ export interface ColumnsStep {
 }
 
 /** A call is a list of steps, applied all or not at all. */
-export type Step = HeadStep | ItemStep | ClearStep | KeepStep | KeyStep | ColumnsStep
+export type Step = HeadStep | ItemStep | ItemsStep | KeepStep | PlanStep | KeyStep | ColumnsStep
 
 export const isHeadStep = (step: Step): step is HeadStep => 'tag' in step

@@ -73,7 +73,9 @@ export class Writer {
   }
 
   private canShare(first: Call, other: Call | Job | undefined): boolean {
-    return other instanceof Call && (this.contention?.canShare(first, other) ?? true)
+    // A plan reads what is committed, so the calls before it must be.
+    if (!(other instanceof Call) || other.steps[0]?.type === 'plan') return false
+    return this.contention?.canShare(first, other) ?? true
   }
 
   private runGroup(calls: readonly Call[]): Promise<void> {

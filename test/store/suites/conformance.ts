@@ -1,4 +1,5 @@
 import { describe } from 'vitest'
+import { bulkSuite } from './bulk.js'
 import { isolationSuite } from './isolation.js'
 import { itemSuite } from './items.js'
 import { keySuite } from './keys.js'
@@ -12,6 +13,7 @@ export function conformanceSuite(venue: Venue) {
   describe('writing', () => writingSuite(venue))
   describe('reading', () => readingSuite(venue))
   describe('items', () => itemSuite(venue))
+  describe('many items', () => bulkSuite(venue))
   describe('keys', () => keySuite(venue))
   describe('maintenance', () => maintenanceSuite(venue))
   if (venue.isolated) describe('isolation', () => isolationSuite(venue))

@@ -1,6 +1,6 @@
 // Random histories that mix item calls, by ID and by key, with tag calls and a restore, compared with a plain model after each step.
 import { expect, it } from 'vitest'
-import { all, prefix } from '../../../lib/index.js'
+import { all, or, prefix } from '../../../lib/index.js'
 import { type Random, seeded } from '../../support/random.js'
 import { ItemModel } from './item-model.js'
 import { uuid } from './keys.js'
@@ -48,12 +48,30 @@ function callsOf(random: Random, someId: () => unknown, subject: () => unknown) 
     const added = typeof id === 'string' ? someId() : id
     return [['batch', [{ type: 'add', tag, ids: [added] }, ...operations]]]
   }
+  if (roll < 69) {
+    const sources = ['sold', random.pick([tag, `colour:${STRINGS.colour(random)}`])]
+    return [['setFrom', tag, or(sources), undefined, sources.slice()]]
+  }
   if (roll < 85)
     return [[random.pick(['add', 'add', 'remove', 'set']), tag, ids(random.pick([3, 300]))]]
   if (roll < 88) return [['delete', tag]]
   return [
     ['removeIds', ids(random.pick([3, 200])), random.pick([undefined, { prefix: `${field}:` }])],
   ]
+}
+
+/** A call of many commits, which later writes may pass. */
+function bulkCallOf(random: Random, subject: () => unknown) {
+  const length = random.pick([3, 400])
+  const share = random.pick([0.1, 0.85])
+  const entries = () => Array.from({ length }, () => [subject(), itemOf(random, share)])
+  return random.pick([
+    () => ['putAll', entries()],
+    () => ['updateAll', entries()],
+    () => ['updateAll', entries()],
+    () => ['dropAll', Array.from({ length }, subject)],
+    () => ['dropField', random.pick(FIELDS)],
+  ])()
 }
 
 async function expectSameAnswers(random: Random, reader, model: ItemModel, subject, label: string) {
@@ -125,9 +143,7 @@ export function itemHistorySuite(venue: Venue, seeds: number[], steps = 40) {
       } else if (roll < 14 && venue.isolated) {
         frozen = { snapshot: await store.snapshot(), model: model.copy() }
       } else if (roll > 96) await store.compact()
-      else if (roll > 90) {
-        await call(['putAll', Array.from({ length: 400 }, () => [subject(), itemOf(random)])])
-      }
+      else if (roll > 60) await call(bulkCallOf(random, subject))
     }
     const stats = await store.stats()
     await frozen?.snapshot.close()

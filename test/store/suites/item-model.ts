@@ -7,6 +7,8 @@ export class ItemModel {
   items = new Map<number | bigint, Held>()
 
   keys = new Map<string, number | bigint>()
+  /** The items that a call left with only false or empty values. They exist without any. */
+  private readonly blank = new Set<number | bigint>()
   private next = 0
 
   constructor(private readonly toId: (id: number) => number | bigint = Number) {}
@@ -39,17 +41,25 @@ export class ItemModel {
     const old = this.items.get(id)
     const held = { tags: new Set(old?.tags), numbers: new Map(old?.numbers) }
     edit(held)
-    if (held.tags.size + held.numbers.size > 0) this.items.set(id, held)
+    if (held.tags.size + held.numbers.size > 0 || this.blank.has(id)) this.items.set(id, held)
     else this.items.delete(id)
   }
 
   put(id, item) {
-    this.items.delete(this.use(id))
+    this.forget(this.use(id))
     this.update(id, item)
   }
 
-  update(id, item) {
-    this.change(this.use(id), ({ tags, numbers }) => {
+  private forget(id) {
+    this.items.delete(id)
+    this.blank.delete(id)
+  }
+
+  update(subject, item) {
+    const id = this.use(subject)
+    const values = Object.values(item).flat()
+    if (values.some((value) => value !== false && value != null)) this.blank.delete(id)
+    this.change(id, ({ tags, numbers }) => {
       for (const [field, value] of Object.entries(item)) {
         for (const tag of tags) if (tag.split(':')[0] === field) tags.delete(tag)
         numbers.delete(field)
@@ -59,18 +69,42 @@ export class ItemModel {
           for (const text of [value].flat())
             if (typeof text === 'string') tags.add(`${field}:${text}`)
       }
+      if (tags.size + numbers.size === 0 && Object.keys(item).length > 0) this.blank.add(id)
     })
   }
 
   drop(subject) {
     const id = this.keys.get(subject) ?? subject
-    this.items.delete(id)
+    this.forget(id)
     for (const [key, own] of this.keys) if (own === id) this.keys.delete(key)
   }
 
   putAll(entries) {
     for (const [id] of entries) if (typeof id !== 'string') this.use(id)
     for (const [id, item] of entries) this.put(id, item)
+  }
+
+  updateAll(entries) {
+    for (const [id] of entries) if (typeof id !== 'string') this.use(id)
+    for (const [id, item] of entries) this.update(id, item)
+  }
+
+  dropAll(subjects) {
+    for (const subject of subjects) this.drop(subject)
+  }
+
+  dropField(field) {
+    for (const [id, held] of [...this.items]) {
+      if (field in itemOf(held)) this.update(id, { [field]: null })
+    }
+  }
+
+  /** The query is a tag, or `or` of some. */
+  setFrom(tag, _query, _options, sources: string[]) {
+    this.set(
+      tag,
+      sources.flatMap((source) => this.idsWith(source)),
+    )
   }
 
   add(tag, ids) {
@@ -92,7 +126,7 @@ export class ItemModel {
 
   removeIds(ids, { prefix = undefined } = {}) {
     for (const id of ids) {
-      if (prefix === undefined) this.items.delete(id)
+      if (prefix === undefined) this.forget(id)
       else for (const tag of this.tagsOf(id)) if (tag.startsWith(prefix)) this.remove(tag, [id])
     }
   }

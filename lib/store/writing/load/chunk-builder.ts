@@ -3,12 +3,11 @@ import { putWords, windowOfWords } from '../../../numbers/rows.js'
 import { KeyListBuilder } from '../../records/key-list.js'
 import { detachedTag } from '../../records/tag-bytes.js'
 import { type ItemVisitor, nameOf } from '../item.js'
-import { type Chunk, roughIdAt } from './item-chunk.js'
+import { BULK_HEADS, BULK_ITEMS } from '../limits.js'
+import { type Chunk, markOf, roughIdAt } from './item-chunk.js'
 
-/** A chunk is full when it has this many of any: items, values, heads, or characters in names and keys. */
-const MOST_ITEMS = 2 ** 17
+/** A chunk is also full when it has this many values, or characters in its names and keys. */
 const MOST_VALUES = 1.25 * 2 ** 20
-const MOST_HEADS = 2 ** 15
 const MOST_CHARACTERS = 2 ** 22
 
 /** The ordinals of one field's heads within the chunk; -1 for one that has not come up. */
@@ -19,6 +18,7 @@ interface FieldHeads {
   readonly strings: Map<string, number>
   flag: number
   number: number
+  mark: number
 }
 
 function grown<List extends Uint32Array | Float64Array>(list: List): List {
@@ -51,10 +51,15 @@ export class ChunkBuilder implements ItemVisitor {
     return this.keys.length > 0
   }
 
+  /** Whether the last item has been given nothing so far. */
+  get isRowEmpty(): boolean {
+    return this.starts[this.items - 1] === this.values
+  }
+
   get isFull(): boolean {
-    const isLarge = this.items >= MOST_ITEMS || this.values >= MOST_VALUES
+    const isLarge = this.items >= BULK_ITEMS || this.values >= MOST_VALUES
     const characters = this.characters + this.keys.bytes
-    return isLarge || this.names.length >= MOST_HEADS || characters >= MOST_CHARACTERS
+    return isLarge || this.names.length >= BULK_HEADS || characters >= MOST_CHARACTERS
   }
 
   /** The values that follow belong to this ID. */
@@ -99,11 +104,22 @@ export class ChunkBuilder implements ItemVisitor {
     this.addNumber(value)
   }
 
-  /** Copies rows of a chunk that has no keys. A builder takes either such rows or items. */
-  append(chunk: Chunk, rows: Uint32Array): void {
+  /** Notes that an update names the field, and so replaces it. */
+  mark(field: string): void {
+    const heads = this.headsOf(field)
+    if (heads.mark < 0) heads.mark = this.addName(markOf(field))
+    this.addValue(heads.mark)
+  }
+
+  /** Copies rows of a chunk. A builder takes either such rows or items. */
+  append(chunk: Chunk, rows: Iterable<number>): void {
     const { words, starts, ordinals, numbers, isNumber, names } = chunk
     const own = new Int32Array(names.length).fill(-1)
     for (const row of rows) {
+      if (chunk.keys.has(row)) {
+        this.keys.skipTo(this.items)
+        this.keys.copy(chunk.keys, row)
+      }
       this.begin(windowOfWords(words, row), words[2 * row] & 0xffff)
       for (let at = starts[row], number = chunk.firstNumbers[row]; at < starts[row + 1]; at++) {
         const ordinal = ordinals[at]
@@ -158,7 +174,7 @@ export class ChunkBuilder implements ItemVisitor {
     if (last?.field === field) return last
     let heads = last?.next?.field === field ? last.next : this.fields.get(field)
     if (!heads) {
-      heads = { field, next: undefined, strings: new Map(), flag: -1, number: -1 }
+      heads = { field, next: undefined, strings: new Map(), flag: -1, number: -1, mark: -1 }
       this.fields.set(field, heads)
     }
     if (last) last.next = heads

@@ -23,7 +23,20 @@ function rankOf(sorted: Float64Array, value: number): number {
   return from
 }
 
-/** The chunks of one `putAll`, set aside until all have been read. */
+const rowsFrom = (from: number, to: number) =>
+  Uint32Array.from({ length: to - from }, (_, i) => from + i)
+
+/** The first rows of a chunk, and then the rest. */
+export function* halvesOf(chunk: Chunk): Iterable<Chunk> {
+  const builder = new ChunkBuilder()
+  const middle = chunk.items >> 1
+  for (const rows of [rowsFrom(0, middle), rowsFrom(middle, chunk.items)]) {
+    builder.append(chunk, rows)
+    yield new Chunk(builder.take())
+  }
+}
+
+/** The chunks of one bulk call, set aside until all have been read. */
 export class ChunkQueue {
   private readonly chunks: Spilled[] = []
   /** Some IDs of each chunk, sorted. */
@@ -35,10 +48,6 @@ export class ChunkQueue {
     private readonly spill: Spill,
     private readonly pace: Pace,
   ) {}
-
-  get length(): number {
-    return this.chunks.length
-  }
 
   /** Empties the builder. */
   async add(builder: ChunkBuilder): Promise<void> {
@@ -59,10 +68,7 @@ export class ChunkQueue {
     for (const pieces of await this.deal(bounds)) {
       for (const spilled of pieces) {
         const piece = new Chunk(await spill.get(spilled))
-        builder.append(
-          piece,
-          Uint32Array.from({ length: piece.items }, (_, row) => row),
-        )
+        builder.append(piece, rowsFrom(0, piece.items))
         if (builder.isFull) yield new Chunk(builder.take())
         if (this.pace.due()) await this.pace.pause()
       }
@@ -97,7 +103,7 @@ export class ChunkQueue {
       for (let row = 0; row < chunk.items; row++) rows[rankOf(bounds, chunk.roughId(row))].push(row)
       for (const [bucket, own] of rows.entries()) {
         if (own.length === 0) continue
-        builder.append(chunk, Uint32Array.from(own))
+        builder.append(chunk, own)
         buckets[bucket].push(await spill.put(builder.take()))
         if (pace.due()) await pace.pause()
       }
