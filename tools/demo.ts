@@ -4,27 +4,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { products } from './shop/products.js'
 
-const PRODUCTS = 300_000
 const MAIN = fileURLToPath(new URL('../../dist/tools/cli/main.cjs', import.meta.url))
-
-let seed = 1
-function random() {
-  seed = (seed * 48271) % 0x7fffffff
-  return seed / 0x7fffffff
-}
-const pick = (choices: string[]) => choices[Math.floor(random() ** 2 * choices.length)]
-
-/** Dense, sparse and clustered tags, so that several codecs get chosen. */
-function rowOf(id: number) {
-  const age = id / PRODUCTS
-  const wasCleared = age > 0.45 && age < 0.66 && Math.floor(id / 700) % 3 === 0
-  const saleShare = age < 0.21 ? 0.5 : age < 0.44 ? 0.04 : age < 0.66 ? 0 : 0.0002
-  const colour = pick(['black', 'white', 'blue', 'red', 'green', 'ochre'])
-  const size = pick(['medium', 'large', 'small'])
-  const price = (2 + 198 * random() ** 2).toFixed(2)
-  return `${id},${colour},${size},${price},${random() < 0.03},${wasCleared || random() < saleShare}\n`
-}
 
 const folder = mkdtempSync(join(tmpdir(), 'idset-demo-'))
 
@@ -35,10 +17,13 @@ function idset(...words: string[]) {
 }
 
 try {
-  const rows = Array.from({ length: PRODUCTS }, (_, id) => rowOf(id))
+  const rows = products().map(
+    ({ colour, size, price, sold, onSale }, id) =>
+      `${id},${colour},${size},${price.toFixed(2)},${sold},${onSale}\n`,
+  )
   const header = 'id,colour,size,price,sold,on-sale\n'
   writeFileSync(join(folder, 'products.csv'), header + rows.join(''))
-  console.log(`products.csv has ${PRODUCTS} rows:\n${header}${rows.slice(0, 2).join('')}…`)
+  console.log(`products.csv has ${rows.length} rows:\n${header}${rows.slice(0, 2).join('')}…`)
 
   const query = 'colour:red AND (size:small OR size:medium) AND price < 50 AND NOT sold'
   const request = '--filter colour=red --filter price=20..50 --facet size --sort -price --limit 3'

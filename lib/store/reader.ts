@@ -35,6 +35,12 @@ import { checkItemsRequest, findItems, type ItemsRequest } from './search/items.
 import { type CheckedRequest, checkRequest } from './search/request.js'
 import { search } from './search/search.js'
 import type { Naming } from './search/subjects.js'
+import {
+  type CheckedJointRequest,
+  checkTogether,
+  type JointRequest,
+  searchTogether,
+} from './search/together.js'
 import type { SearchRequest, SearchResult } from './search/types.js'
 import type { Facet, FacetOptions, StoreStats, TagSize } from './types.js'
 
@@ -375,6 +381,21 @@ export abstract class Reader<
       checked ??= checkRequest(request, this.naming())
       return run(search(view, this.domain, checked))
     }) as Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>>
+  }
+
+  /**
+   * Several searches, all from one state, also where the store has no snapshots.
+   * @internal
+   */
+  searchTogether(
+    requests: readonly JointRequest[],
+    signal?: AbortSignal,
+  ): Promise<SearchResult<Id>[]> {
+    let checked: CheckedJointRequest[] | undefined
+    return this.readOneState((view) => {
+      checked ??= checkTogether(requests, this.naming(), signal)
+      return run(searchTogether(view, this.domain, checked))
+    })
   }
 
   /**

@@ -7,6 +7,7 @@ import { expect, it } from 'vitest'
 /** A layer may import those after it. Files directly in lib/ are its entries, or its basics. */
 const LAYERS = [
   'entry',
+  'instantsearch',
   'lists',
   'store',
   'interop',

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest'
 
 const ENTRIES = {
   'level-idset': 'dist/lib/index.d.ts',
+  'level-idset/instantsearch': 'dist/lib/instantsearch/index.d.ts',
   'level-idset/lists': 'dist/lib/lists/index.d.ts',
   'level-idset/redis': 'dist/lib/redis.d.ts',
 }

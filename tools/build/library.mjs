@@ -9,7 +9,7 @@ import { isAbsolute, posix, resolve } from 'node:path'
 import { build } from 'rolldown'
 import { write } from './files.mjs'
 
-const ENTRIES = ['index', 'lists/index', 'redis']
+const ENTRIES = ['index', 'instantsearch/index', 'lists/index', 'redis']
 
 const common = {
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, `./lib/${entry}.ts`])),

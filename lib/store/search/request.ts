@@ -82,7 +82,7 @@ function checkAmong(given: unknown, naming: Naming): Subjects | BlockSet {
   }
 }
 
-function checkSorts(given: SearchRequest['sort'] = []): Sort[] {
+export function checkSorts(given: SearchRequest['sort'] = []): Sort[] {
   const sorts: readonly Sort[] = Array.isArray(given) ? given : [given]
   checkAtMost(MOST_SORTS, 'members in sort', sorts.length)
   const checked: Sort[] = []

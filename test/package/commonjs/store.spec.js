@@ -1,5 +1,6 @@
 const { IdSet, IdSetError, openStore, parseQuery } = require('level-idset')
 const { redis } = require('level-idset/redis')
+const { createSearchClient } = require('level-idset/instantsearch')
 const lists = require('level-idset/lists')
 
 test('a store is written, reopened and checked', async () => {
@@ -16,6 +17,7 @@ test('a store is written, reopened and checked', async () => {
 
 test('the entries share one class of errors', async () => {
   expect(() => redis(17)).toThrow(IdSetError)
+  expect(() => createSearchClient(17)).toThrow(IdSetError)
   expect(() => lists.openList(Uint8Array.of(255))).toThrow(IdSetError)
   await expect(openStore('missing.db', { readOnly: true })).rejects.toThrow(IdSetError)
 })

@@ -1,8 +1,10 @@
 import { and, type IdSet, openStore } from 'level-idset'
+import type * as instantsearch from 'level-idset/instantsearch'
 import type * as lists from 'level-idset/lists'
 import { redis } from 'level-idset/redis'
 
 export const openShared = (url: string) => openStore(redis(url))
+export type InstantSearch = typeof instantsearch
 export type Lists = typeof lists
 
 export async function redAndSmall(folder: string): Promise<IdSet> {

@@ -1,4 +1,5 @@
 import { and, type BigIdSet, type IdSet, openStore } from 'level-idset'
+import { createSearchClient } from 'level-idset/instantsearch'
 import 'level-idset/lists'
 import { redis } from 'level-idset/redis'
 
@@ -10,6 +11,7 @@ await store.add('small', [17, 42, 99])
 const ids: IdSet = await store.query(and('red', 'small'))
 // @ts-expect-error A store of numbers takes no bigint.
 await store.add('red', [1n]).catch(() => {})
+await createSearchClient(store, { fields: ['red'], text: () => ids }).search([])
 await store.close()
 
 const wideStore = await openStore('typed.db', { ids: 'bigint' })

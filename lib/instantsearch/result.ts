@@ -1,0 +1,137 @@
+// Turns the store's answer to one request into the result that Algolia would give.
+import { kindOf } from '../errors.js'
+import type { Pace } from '../pace.js'
+import { setField } from '../store/fields/fields.js'
+import type { SearchResult } from '../store/search/types.js'
+import { type Highlight, Highlighter } from './highlight.js'
+import { DEEPEST_HIT } from './limits.js'
+import type { Request } from './request.js'
+import type { FacetValuesResult, HitsResult } from './types.js'
+
+type Found = SearchResult<number | bigint>
+type Attributes = Record<string, unknown>
+
+/** What lies deeper in a document is not highlighted, so one that refers to itself does no harm. */
+const DEEPEST_HIGHLIGHT = 6
+const SNIPPET_WORDS = 10
+
+export function facetValuesResult(request: Request, found: Found): FacetValuesResult {
+  const highlighter = Highlighter.ofPart(request.facetQuery ?? '', request)
+  const facetHits = found.facets[request.facets[0]].map(({ value, count }) => ({
+    value,
+    highlighted: highlighter.highlight(value).value,
+    count,
+  }))
+  return { facetHits, exhaustiveFacetsCount: true, processingTimeMS: 0 }
+}
+
+export function hitsResult(request: Request, found: Found, hits: HitsResult['hits']): HitsResult {
+  const facets: HitsResult['facets'] = {}
+  const stats: HitsResult['facets_stats'] = {}
+  for (const field of request.facets) {
+    const counts: Record<string, number> = {}
+    for (const { value, count } of found.facets[field]) setField(counts, value, count)
+    setField(facets, field, counts)
+    const { count, min, max, sum } = found.stats[field]
+    if (min === undefined || max === undefined) continue
+    setField(stats, field, { min, max, avg: sum / count, sum })
+  }
+  const { hitsPerPage } = request
+  const pages = Math.min(
+    Math.ceil(found.total / hitsPerPage),
+    Math.floor(DEEPEST_HIT / hitsPerPage),
+  )
+  return {
+    hits,
+    nbHits: found.total,
+    page: request.page,
+    nbPages: hitsPerPage === 0 ? 0 : pages,
+    hitsPerPage,
+    facets,
+    facets_stats: stats,
+    exhaustiveNbHits: true,
+    exhaustiveFacetsCount: true,
+    processingTimeMS: 0,
+    query: request.query,
+    index: request.index,
+    params: '',
+  }
+}
+
+/** A hit for each of the page's documents that is there. The documents are not changed. */
+export async function hitsOf(
+  request: Request,
+  names: readonly (string | number | bigint)[],
+  documents: readonly (object | null | undefined)[],
+  pace: Pace,
+): Promise<HitsResult['hits']> {
+  const highlighter = Highlighter.ofWords(request.words, request)
+  const highlight = (text: string) => highlighter.highlight(text)
+  const isRetrieved = chooser(request.retrieved)
+  const isHighlighted = chooser(request.highlighted)
+  const snippets = request.snipped?.length ? snippetLengths(request.snipped) : undefined
+  const hits: HitsResult['hits'] = []
+  for (let i = 0; i < names.length; i++) {
+    const document = documents[i] as Attributes | null | undefined
+    if (!document) continue
+    const hit: Attributes = {}
+    const highlights: Attributes = {}
+    const snipped: Attributes = {}
+    for (const name of Object.keys(document)) {
+      const value = document[name]
+      if (isRetrieved(name)) setField(hit, name, value)
+      if (isHighlighted(name)) setMarked(highlights, name, value, highlight)
+      const length = snippets?.get(name) ?? snippets?.get('*')
+      if (!length) continue
+      setMarked(snipped, name, value, (text) => highlighter.snippet(text, length, request.ellipsis))
+    }
+    hit.objectID = String(names[i])
+    hit._highlightResult = highlights
+    if (snippets) hit._snippetResult = snipped
+    hits.push(hit as HitsResult['hits'][number])
+    if (pace.due()) await pace.pause()
+  }
+  return hits
+}
+
+/** Whether a list of attributes takes in a name. A path such as `maker.name` takes all of `maker`. */
+function chooser(list: readonly string[] | undefined): (name: string) => boolean {
+  if (!list) return () => true
+  const listed = new Set(list)
+  const parents = new Set(list.map((path) => path.split('.', 1)[0]))
+  return (name) =>
+    !listed.has(`-${name}`) && (listed.has('*') || listed.has(name) || parents.has(name))
+}
+
+function snippetLengths(list: readonly string[]): Map<string, number> {
+  const lengths = new Map<string, number>()
+  for (const entry of list) {
+    const [path, words] = entry.split(':', 2)
+    const length = Number.parseInt(words, 10)
+    for (const name of [path, path.split('.', 1)[0]]) {
+      lengths.set(name, length > 0 ? length : SNIPPET_WORDS)
+    }
+  }
+  return lengths
+}
+
+type Mark = (text: string) => Highlight
+
+function setMarked(target: Attributes, name: string, value: unknown, mark: Mark, depth = 1): void {
+  const result = marked(value, mark, depth)
+  if (result) setField<unknown>(target, name, result)
+}
+
+/** The value's shape, with a highlight in place of each text, number and flag. */
+function marked(value: unknown, mark: Mark, depth: number): object | undefined {
+  if (typeof value === 'string') return mark(value)
+  if (typeof value === 'number' || typeof value === 'boolean') return mark(String(value))
+  if (depth === DEEPEST_HIGHLIGHT) return undefined
+  if (Array.isArray(value)) return value.map((one) => marked(one, mark, depth + 1) ?? mark(''))
+  if (kindOf(value) !== 'Object') return undefined
+  const members: Attributes = {}
+  for (const [name, member] of Object.entries(value as object)) {
+    setMarked(members, name, member, mark, depth + 1)
+  }
+  return members
+}
