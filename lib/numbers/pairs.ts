@@ -1,4 +1,4 @@
-import { IdSetError } from '../errors.js'
+import { ColumnDamage } from './damage.js'
 
 /** A change to one pair, as one number: twice the ordinal, and one more if the pair is added. */
 export const changeOf = (ordinal: number, adds: boolean) => 2 * ordinal + Number(adds)
@@ -83,7 +83,7 @@ export class Pairs {
         copies += 2 * (changes.ordinals[i] & 1) - 1
       }
       if (copies === 0) continue
-      if (copies !== 1) throw new IdSetError('CORRUPT', 'a column contradicts its changes')
+      if (copies !== 1) throw new ColumnDamage('a column contradicts its changes')
       nextRows[end] = row
       nextOrdinals[end++] = ordinal
     }

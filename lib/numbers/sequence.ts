@@ -4,12 +4,12 @@
 //   u32          how many groups there are
 //   2 u32 each   a group's base, and the sum of the widths up to and including its own
 //   bits         each group's offsets from its base, in 32 bytes for each bit of its width
-import { IdSetError } from '../errors.js'
+import { ColumnDamage } from './damage.js'
 
 export const GROUP = 256
 const WIDEST = 31
 
-export const malformedChunk = () => new IdSetError('CORRUPT', 'a chunk of a column is malformed')
+export const malformedChunk = () => new ColumnDamage('a chunk of a column is malformed')
 
 /** The least multiple of GROUP that is at least `length`. */
 export const inWholeGroups = (length: number) => Math.ceil(length / GROUP) * GROUP

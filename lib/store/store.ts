@@ -564,8 +564,8 @@ export class Store<
   }
 
   /**
-   * Reads and decodes every record of tags, numbers and keys, past the cache, while writes go on.
-   * Damage does not make it reject; the report lists it.
+   * Reads and decodes every record of tags, numbers and keys, past the cache, and compares the stored
+   * columns with them, while writes go on. Damage does not make it reject; the report lists it.
    *
    * @example
    * ```js

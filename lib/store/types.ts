@@ -191,8 +191,8 @@ export interface CacheUsage {
 
 /** Damage that `check` found, or that `salvage` could not mend. */
 export interface Problem<Id = number> {
-  /** The kind of record that is at fault. */
-  kind: 'head' | 'directory' | 'segment' | 'metadata' | 'orphan' | 'totals' | 'storage'
+  /** The kind of record that is at fault. With `columns` no data is lost, and `compact` can mend it. */
+  kind: 'head' | 'directory' | 'segment' | 'metadata' | 'orphan' | 'totals' | 'storage' | 'columns'
   /** Absent when the problem belongs to numbers, to keys or to the store as a whole. */
   tag?: string
   /** The number field that is affected, in place of a tag. */

@@ -39,7 +39,7 @@ export async function openDamaged(
   return { ...found, state: new StoreState(backend, await backend.open(READING), undefined, 0) }
 }
 
-/** Does without a manifest and a ledger, so long as there is some sign of a store. */
+/** Opens a database whose manifest or ledger is lost, so long as there is some sign of a store in it. */
 class DamagedBackend extends LevelBackend {
   private hasLedger = true
   private readonly outer: Database
@@ -69,7 +69,10 @@ class DamagedBackend extends LevelBackend {
     }
   }
 
-  /** Damaged files may have hidden all of a store, unless it is plainly in a sublevel instead. */
+  /**
+   * Whether a database without a manifest should be taken for a store. It is one if it has a sound head.
+   * If its files are damaged it may be one too, unless stores are found in its sublevels.
+   */
   private async mayBeStore(): Promise<boolean> {
     if (await this.hasHead()) return true
     return this.damage.length > 0 && !(await describeStoresIn(this.outer))

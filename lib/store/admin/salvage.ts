@@ -1,5 +1,5 @@
 // salvage: copies what survey.ts can read to a new store, and rebuilds other tags from their parts.
-// Of the keys it needs only the pages: their index is made anew.
+// The keys' index and the stored columns are made anew, so damage to those loses nothing.
 import { describe, IdSetError } from '../../errors.js'
 import { type Abortable, checkIdType, checkOptions } from '../../options.js'
 import { unlessZero } from '../maintenance/content.js'
@@ -7,7 +7,7 @@ import { ContentWriter } from '../maintenance/content-writer.js'
 import { EVERY_WINDOW, type Fault, toProblem } from '../maintenance/faults.js'
 import { orphanFault, PartCensus, readUnnamed } from '../maintenance/orphans.js'
 import { isEmpty } from '../maintenance/restore.js'
-import { survey } from '../maintenance/survey.js'
+import { survey, usesColumns } from '../maintenance/survey.js'
 import { domainOf, openStore, type StoreLocation } from '../open.js'
 import { checkSublevel } from '../options.js'
 import type { StoreState } from '../reading/state.js'
@@ -15,7 +15,7 @@ import { View } from '../reading/view.js'
 import { subjectOf } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { pageName } from '../records/key-records.js'
-import { isKeyRecord, isNumberField, KEY_STATE } from '../records/tag-bytes.js'
+import { isKeyRecord, isNumberField, isRedundant, KEY_STATE } from '../records/tag-bytes.js'
 import type { SalvageReport } from '../types.js'
 import { ADDED, REMOVED } from '../writing/steps.js'
 import { openDamaged } from './open-damaged.js'
@@ -62,6 +62,7 @@ export async function salvage(
       const bulk = new ContentWriter(target.writer, signal, {
         onRepeatedKey: (key, id) => faults.push(repeatedKeyFault(key, id)),
       })
+      await bulk.putOffColumns()
       await copy(state, bulk, faults, signal)
       const { tags, ids, numbers, keys } = await target.stats()
       return {
@@ -101,7 +102,7 @@ const LOST_NEXT_ID: Fault = {
 
 async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], signal?: AbortSignal) {
   const census = new PartCensus()
-  /** Tags whose head is sound, and whose directory is too or is not. */
+  /** Every name whose head is sound. It maps to that head if its directory is lost. */
   const listed = new Map<string, Head | undefined>()
   let head: Head | undefined
   const noteHead = () => {
@@ -109,10 +110,12 @@ async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], sig
     if (head) listed.set(head.tag, head.inline || head.directory ? undefined : head)
   }
   let hasNextId = false
-  for await (const finding of survey(new View(state, state.timeline.now()), signal)) {
+  const view = new View(state, state.timeline.now())
+  for await (const finding of survey(view, signal)) {
     hasNextId ||= finding.type === 'nextId'
-    if (finding.type === 'fault') faults.push(finding.fault)
-    else if (finding.type !== 'head') await bulk.write(finding)
+    if (finding.type === 'fault') {
+      if (finding.fault.kind !== 'columns') faults.push(finding.fault)
+    } else if (finding.type !== 'head') await bulk.write(finding)
     else if (!isKeyRecord(finding.head.tag)) {
       noteHead()
       head = finding.head
@@ -122,6 +125,7 @@ async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], sig
   if (!hasNextId && faults.some(({ tag }) => tag === KEY_STATE)) faults.push(LOST_NEXT_ID)
 
   for (const [tag, unnamed] of await census.unnamed(state.backend, faults, signal)) {
+    if (isRedundant(tag)) continue
     const withoutDirectory = listed.get(tag)
     if (listed.has(tag) && !withoutDirectory) {
       for (const number of unnamed) {
@@ -131,10 +135,13 @@ async function copy(state: StoreState, bulk: ContentWriter, faults: Fault[], sig
       faults.push(await rebuild(state, bulk, tag, unnamed, withoutDirectory))
     }
   }
-  await bulk.flush()
+  await bulk.finish(await usesColumns(view))
 }
 
-/** Without its directory, a tag's segments are still known by their keys and their checksums. */
+/**
+ * Copies a tag whose head or directory is lost, and says so. Each segment's key has the tag's name, and
+ * its checksum shows whether it is sound. `head`, if that survives, adds the pending changes.
+ */
 async function rebuild(
   { backend }: StoreState,
   bulk: ContentWriter,

@@ -1,4 +1,5 @@
-// check: the storage's own checksums, then every record (survey.ts), then the parts that no head names.
+// check: verifies the storage's own checksums, then every record (survey.ts) and the stored columns
+// (column-audit.ts), and then looks for parts that no head names.
 import type { IdKind } from '../../set/id-kind.js'
 import { Overtaken } from '../failures.js'
 import type { StoreState } from '../reading/state.js'
@@ -9,6 +10,7 @@ import type { Head } from '../records/head.js'
 import { isReserved } from '../records/tag-bytes.js'
 import type { CheckReport } from '../types.js'
 import type { Writer } from '../writing/writer.js'
+import { ColumnAudit } from './column-audit.js'
 import { ContentCounts } from './content.js'
 import { EVERY_WINDOW, type Fault, toProblem } from './faults.js'
 import { orphanFault, PartCensus, readUnnamed } from './orphans.js'
@@ -30,11 +32,15 @@ export async function check<Id>(
   let tags = 0
   let ids = 0
   const counts = new ContentCounts()
+  const columns = await ColumnAudit.begin(view, signal)
   let head: Head | undefined
   for await (const finding of survey(view, signal)) {
-    if (finding.type === 'fault') faults.push(finding.fault)
-    else if (finding.type !== 'head') counts.add(finding)
+    await columns.note(finding)
+    if (finding.type === 'fault') {
+      if (finding.fault.kind !== 'columns') faults.push(finding.fault)
+    } else if (finding.type !== 'head') counts.add(finding)
     if (finding.type !== 'head') continue
+    // A head's parts are known only once the survey has read its directory, and so has moved on.
     census.note(head)
     head = finding.head
     if (isReserved(head.tag)) continue
@@ -42,6 +48,7 @@ export async function check<Id>(
     ids += head.size
   }
   census.note(head)
+  faults.push(...(await columns.finish()))
 
   const { state } = view
   for (const [tag, unnamed] of await census.unnamed(state.backend, faults, signal)) {
@@ -59,8 +66,9 @@ export async function check<Id>(
 }
 
 /**
- * An unnamed part may just be newer than the survey. Numbers are never reused, so a part is an orphan
- * only if it was there both before and after a head that does not name it.
+ * Which of the parts that the survey's head did not name are orphans. The others were written after
+ * the survey. The head is read anew: a part that exists both before and after it, and that it does
+ * not name, was never in use then and never will be, since numbers are not reused.
  */
 async function confirmOrphans(
   state: StoreState,

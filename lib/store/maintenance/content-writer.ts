@@ -8,15 +8,17 @@ import { KeyList, KeyListBuilder } from '../records/key-list.js'
 import { PAGE_IDS } from '../records/key-records.js'
 import { BulkWriter } from '../writing/bulk.js'
 import { binding, KeyLoad, reserving } from '../writing/keys.js'
-import type { Step } from '../writing/steps.js'
+import { DISCARD_COLUMNS, type Step } from '../writing/steps.js'
+import { mayStoreColumns, storeColumns } from '../writing/upgrade.js'
 import type { Writer } from '../writing/writer.js'
 import type { Content, KeyPage } from './content.js'
+import { usesColumns } from './survey.js'
 
 const BATCH_BYTES = 4 * 1024 * 1024
 /** Each page is a head to write, however few keys it has. */
 const BATCH_PAGES = 4096
 
-/** Gathers pages. Every batch of keys goes through much of the index, so batches are large. */
+/** Gathers pages of keys. Writing a batch rewrites much of the keys' index, so batches are large. */
 export class KeyBatch {
   private keys = new KeyListBuilder()
   private ids: number[] = []
@@ -51,13 +53,14 @@ export class KeyBatch {
 
 interface Listeners {
   onCommit?(): void
-  /** Told the ID that goes without the key. */
+  /** Called for a key that the source has under two IDs, with the ID that loses it. */
   onRepeatedKey?(key: string, id: number): void
 }
 
 export class ContentWriter extends BulkWriter {
   private readonly batch = new KeyBatch()
   private readonly keyLoad = new KeyLoad(this.writer.state)
+  private owesColumns = false
 
   constructor(
     writer: Writer,
@@ -65,6 +68,25 @@ export class ContentWriter extends BulkWriter {
     private readonly listeners: Listeners,
   ) {
     super(writer, signal, listeners.onCommit)
+  }
+
+  /**
+   * For a store that is empty but has columns. Making those in one pass at the `finish` is far quicker
+   * than changing every row group with each commit of tags.
+   */
+  async putOffColumns(): Promise<void> {
+    const { writer, signal } = this
+    const { state } = writer
+    this.owesColumns = await writer.alone(() => usesColumns(new View(state, state.timeline.now())))
+    if (this.owesColumns) await writer.write([DISCARD_COLUMNS], { signal })
+  }
+
+  /** Writes what is left. If the source had columns, the store gets them too, where it may. */
+  async finish(sourceHadColumns: boolean): Promise<void> {
+    const { writer, signal } = this
+    await this.flush()
+    const wantsColumns = sourceHadColumns || this.owesColumns
+    if (wantsColumns && mayStoreColumns(writer.state)) await storeColumns(writer, { signal })
   }
 
   /** Pages of keys must come in the order of their IDs. */
@@ -103,8 +125,9 @@ export class ContentWriter extends BulkWriter {
   }
 
   /**
-   * A key that was dropped and put again can be seen under both IDs: by a backup beside other
-   * writers, or in a damaged store. IDs only rise, so the higher one is its latest.
+   * The steps that write a batch in which some key has two IDs. That happens if it was dropped and put
+   * again during a backup beside other writers, or in a damaged store. New keys get ever higher IDs,
+   * so the key stays with the higher one.
    */
   private async keepingLast(keys: KeyList, ids: Float64Array): Promise<Step[]> {
     const { state } = this.writer

@@ -3,7 +3,14 @@
 import type { Rows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { KeyList } from '../records/key-list.js'
-import { isKeyRecord, isNumberField, isRedundant, isReserved, isTag } from '../records/tag-bytes.js'
+import {
+  BLANK,
+  isKeyRecord,
+  isNumberField,
+  isRedundant,
+  isReserved,
+  isTag,
+} from '../records/tag-bytes.js'
 import type { NumbersAndKeys } from '../types.js'
 
 /** The keys of the IDs from `first` on. */
@@ -22,7 +29,7 @@ export type Content =
   | { type: 'nextId'; tag: string; next: number }
   | KeyPage
 
-/** False for a reserved name that is neither a valid field's nor among those of the keys. */
+/** Whether a store can have a head of this name: a tag, a valid field, or a record of keys or columns. */
 export function isKnownName(name: string): boolean {
   if (isNumberField(name)) return isTag(name.slice(1)) && !name.includes(':')
   return !isReserved(name) || isKeyRecord(name) || isRedundant(name)
@@ -37,14 +44,18 @@ export class ContentCounts {
   ids = 0
   numbers = 0
   keys = 0
+  /** Of the numbers, those that only mark an item as existing. An archive counts them, a report not. */
+  private blanks = 0
 
   add(content: Content): void {
     if (content.type === 'ids') this.ids += content.ids.size
     else if (content.type === 'numbers') this.numbers += content.rows.length
     else if (content.type === 'keys') this.keys += content.page.count()
+    if (content.type === 'numbers' && content.tag === BLANK) this.blanks += content.rows.length
   }
 
+  /** For a report. */
   get others(): NumbersAndKeys {
-    return unlessZero(this.numbers, this.keys)
+    return unlessZero(this.numbers - this.blanks, this.keys)
   }
 }

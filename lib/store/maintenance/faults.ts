@@ -2,7 +2,7 @@ import { LAST_LOW, LAST_WINDOW } from '../../blocks/block.js'
 import type { IdKind } from '../../set/id-kind.js'
 import { toCallers } from '../keys/ids.js'
 import { firstIdOf, PAGE_IDS } from '../records/key-records.js'
-import { isKeyRecord, isNumberField, isReserved } from '../records/tag-bytes.js'
+import { BLANK, isKeyRecord, isNumberField, isReserved } from '../records/tag-bytes.js'
 import type { Problem } from '../types.js'
 
 /** A problem, before it is put in terms of the caller's kind of ID. Its `tag` is any head's name. */
@@ -13,7 +13,7 @@ export interface Fault extends Omit<Problem, 'first' | 'last' | 'field' | 'keys'
 export const EVERY_WINDOW = { first: 0, last: LAST_WINDOW }
 
 function subjectAt(name: string | undefined): Pick<Problem, 'tag' | 'field' | 'keys'> {
-  if (name === undefined) return {}
+  if (name === undefined || name === BLANK) return {}
   if (isNumberField(name)) return { field: name.slice(1) }
   if (isKeyRecord(name)) return { keys: true }
   return isReserved(name) ? {} : { tag: name }

@@ -1,5 +1,6 @@
-// Checks that the state, the pages and the index of the keys agree. They are listed in
-// that order, and each is only summed up, so that little is kept however many keys there are.
+// Checks that the state, the pages and the index of the keys agree. A survey meets them in that order.
+// Pages and index are compared by a sum over their pairs of a key's fingerprint and its ID, so that
+// little is kept however many keys there are.
 import { describe } from '../../errors.js'
 import type { Pace } from '../../pace.js'
 import { isDamage } from '../failures.js'
@@ -11,18 +12,7 @@ import { blame } from '../records/head-record.js'
 import { firstIdOf, type KeyNode, type KeyState } from '../records/key-records.js'
 import { KEY_STATE } from '../records/tag-bytes.js'
 import type { Content } from './content.js'
-
-/** A sum over pairs of a fingerprint and an ID, which does not depend on their order. */
-class PairSum {
-  count = 0
-  sum = 0
-
-  add(print: number, id: number): void {
-    const mixed = Math.imul(print ^ Math.imul(id, 0x9e3779b1) ^ (id / 2 ** 32), 0x85ebca6b)
-    this.sum = (this.sum + Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35)) | 0
-    this.count++
-  }
-}
+import { PairSum } from './pair-sum.js'
 
 /** The version of the state, which every change of the keys rewrites. Undefined if it is damaged. */
 async function latestVersion({ state }: View): Promise<string | undefined> {
@@ -34,19 +24,26 @@ async function latestVersion({ state }: View): Promise<string | undefined> {
   }
 }
 
+const upperHalf = (id: number) => Math.floor(id / 2 ** 32)
+
 const SUSPECTS_AT_ONCE = 2048
 
 export class KeyAudit {
   private state: KeyState | undefined = undefined
   private readonly inPages = new PairSum()
   private readonly inNodes = new PairSum()
+  /** One more than the highest ID that a page has room for. */
   private end = 0
   /** The nodes that have children, on the path to the last one that was read. */
   private readonly parents: { name: string; node: KeyNode }[] = []
-  /** IDs whose keys share a fingerprint, until they are compared. By chance, one in 400 of 10 million. */
+  /**
+   * IDs whose keys share a fingerprint, and so may be one key that has two IDs. Most are chance: among
+   * 10 million keys, one in 400 shares its fingerprint. They wait here to be compared in batches.
+   */
   private readonly suspects = new Set<number>()
   /** What is wrong, once a key has been found under two IDs. */
   private repeated: string | undefined = undefined
+  /** Whether every node so far has a parent that leads to it. */
   private isReachable = true
   private isDamaged = false
 
@@ -83,13 +80,14 @@ export class KeyAudit {
     }
     const seed = this.state?.seed ?? 0
     for (let place = 0; place < page.length; place++) {
-      if (page.has(place)) this.inPages.add(page.fingerprint(place, seed), first + place)
+      const id = first + place
+      if (page.has(place)) this.inPages.add(page.fingerprint(place, seed), id, upperHalf(id))
     }
     this.end = first + page.length
     return { type: 'keys', tag, first, page }
   }
 
-  /** What is wrong, once all records have been read. Beside other writers, it may not be known. */
+  /** What is wrong, once all records have been read. Nothing is said if the keys changed meanwhile. */
   async finish(): Promise<string | undefined> {
     const { view, state, inPages, inNodes } = this
     if (this.isDamaged) return undefined
@@ -101,9 +99,7 @@ export class KeyAudit {
       return `The last commit left ${state.count} keys, and ${inPages.count} are here`
     }
     if (this.end > state.next) return damagedTag(KEY_STATE, 'its next ID has a key already').message
-    const agrees =
-      this.isReachable && inNodes.count === inPages.count && inNodes.sum === inPages.sum
-    return agrees
+    return this.isReachable && inNodes.equals(inPages)
       ? this.repeated
       : "The keys' index does not match the keys, so look-ups may miss some"
   }
@@ -132,7 +128,9 @@ export class KeyAudit {
     const depth = head.tag.length - 1
     if (depth > 0 && parents[depth - 1]?.name !== head.tag.slice(0, -1)) this.isReachable = false
     if (node.hasChildren) parents[depth] = { name: head.tag, node }
-    for (let at = 0; at < node.length; at++) this.inNodes.add(node.print(at), node.id(at))
+    for (let at = 0; at < node.length; at++) {
+      this.inNodes.add(node.print(at), node.id(at), upperHalf(node.id(at)))
+    }
     if (node.length === 0 || !this.isReachable) return
     // The pairs of one fingerprint all lie on one path from the root.
     for (let at = 1; at < node.length; at++) {

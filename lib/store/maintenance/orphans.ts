@@ -40,7 +40,7 @@ export class PartCensus {
   }
 }
 
-/** What a part that no head vouches for holds, if it is a sound segment. */
+/** Reads a part that no head names. Resolves to undefined unless it is a sound segment with IDs. */
 export async function readUnnamed(backend: Backend, tag: string, number: number) {
   const segment = await attempt(async () => {
     const [record] = await backend.readParts(tag, [number])

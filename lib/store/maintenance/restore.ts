@@ -7,6 +7,7 @@ import { Pace } from '../../pace.js'
 import { View } from '../reading/view.js'
 import { knownProfile } from '../records/manifest.js'
 import { isPackedArray, unpackFields } from '../records/message-pack.js'
+import { isRedundant } from '../records/tag-bytes.js'
 import type { RestoreOptions, RestoreResult } from '../types.js'
 import { checkUnbound, reserving } from '../writing/keys.js'
 import { Spill, type Spilled } from '../writing/load/spill.js'
@@ -34,7 +35,7 @@ export async function restore(
   const spill = new Spill()
   try {
     const verified = await unlessAborted(verify(archive, spill, options), signal)
-    const { frames, keyFrames, profile, counts, entries } = verified
+    const { frames, keyFrames, profile, hadColumns, counts, entries } = verified
     const pairs = counts.ids
     if (empty) await writer.alone(() => state.recordProfile(state.chosenProfile ?? profile))
     else await refuseOtherKeys(writer, spill, keyFrames, new Pace(signal))
@@ -44,21 +45,24 @@ export async function restore(
     const onCommit = () =>
       onProgress?.({ phase: 'writing', pairs, fraction: done / frames.length || 0 })
     const bulk = new ContentWriter(writer, signal, { onCommit })
+    if (empty) await bulk.putOffColumns()
     for (const frame of frames) {
       for (const content of contentsOf(await spill.get(frame))) await bulk.write(content)
       done++
     }
-    await bulk.flush()
+    await bulk.finish(hadColumns)
     return { pairs, tags: entries.tags, ...counts.others }
   } finally {
     await spill.close()
   }
 }
 
-/** After the writes that were called earlier. */
+/** Whether the store has no tags, numbers or keys, once the writes called earlier have applied. */
 export function isEmpty(writer: Writer): Promise<boolean> {
   return writer.alone(async () => {
-    for await (const page of writer.state.backend.listHeads('')) if (page.length > 0) return false
+    for await (const page of writer.state.backend.listHeads('')) {
+      if (page.some(({ tag }) => !isRedundant(tag))) return false
+    }
     return true
   })
 }
@@ -84,12 +88,13 @@ async function refuseOtherKeys(writer: Writer, spill: Spill, frames: Spilled[], 
 async function verify(archive: unknown, spill: Spill, { signal, onProgress }: RestoreOptions) {
   const pace = new Pace(signal)
   const frames: Spilled[] = []
-  /** Those that have keys. */
+  /** The frames from the first that has keys, which come last in an archive. */
   const keyFrames: Spilled[] = []
   const entries = new EntryVerifier()
   const counts = new ContentCounts()
   let profile: Profile | undefined
   let onlyTags = true
+  let hadColumns = false
   let ended = false
   for await (const frame of readFrames(archive)) {
     signal?.throwIfAborted()
@@ -98,6 +103,7 @@ async function verify(archive: unknown, spill: Spill, { signal, onProgress }: Re
       const first = fieldsOf(frame)
       onlyTags = checkArchiveVersion(first.version) === ARCHIVE_VERSION
       profile = knownProfile(first.profile)
+      hadColumns = first.columns === true
     } else if (isPackedArray(frame)) {
       for (const content of contentsOf(frame, onlyTags)) {
         entries.follow(content)
@@ -117,7 +123,7 @@ async function verify(archive: unknown, spill: Spill, { signal, onProgress }: Re
     }
   }
   if (!ended || !profile) throw damagedArchive('it is cut short')
-  return { frames, keyFrames, profile, counts, entries }
+  return { frames, keyFrames, profile, hadColumns, counts, entries }
 }
 
 const misplacedFrame = () => damagedArchive('it has a frame that does not belong')

@@ -13,6 +13,7 @@ import { headOf, type Listed, listEntries } from '../reading/listing.js'
 import { TagSource } from '../reading/tag-source.js'
 import { PointInTime } from '../reading/timeline.js'
 import { View } from '../reading/view.js'
+import { SCHEMA } from '../records/column-records.js'
 import { damagedTag } from '../records/damage.js'
 import type { Head } from '../records/head.js'
 import { STORE_VERSION } from '../records/manifest.js'
@@ -27,25 +28,37 @@ import { KeyAudit } from './key-audit.js'
 export type Finding = { type: 'head'; head: Head } | { type: 'fault'; fault: Fault } | Content
 
 const NO_CACHE = new Cache(0)
+/** Where other processes write, a tag up to this size is read at one instant. */
 const STEADY_TAG_BYTES = 8 * 1024 * 1024
 
 /** A view of the same point in time that reads everything from storage. */
 export const uncached = ({ state, pointInTime }: View) => new View(state, pointInTime, NO_CACHE)
 
-/** Tags come first, then number fields, then keys. */
+/**
+ * Tags come first, then number fields, keys, and the stored columns. Those have no contents to copy,
+ * so only their heads are read.
+ */
 export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable<Finding> {
   const view = uncached(cached)
   const pace = new Pace(signal)
   const found = { heads: 0, ids: 0, checksums: 0 }
   let allRead = true
+  let columnsRead = true
   const audit = await KeyAudit.begin(view, pace)
   try {
     for await (const page of listEntries(view, '', signal)) {
       for (const entry of page) {
         const head = await attempt(() => readHead(view, entry))
         if (head instanceof Error) {
-          allRead = false
-          yield fault('head', entry.tag, head, EVERY_WINDOW)
+          const isColumn = isRedundant(entry.tag)
+          if (isColumn) columnsRead = false
+          else allRead = false
+          yield fault(
+            isColumn ? 'columns' : 'head',
+            entry.tag,
+            head,
+            isColumn ? undefined : EVERY_WINDOW,
+          )
           continue
         }
         found.heads++
@@ -72,7 +85,7 @@ export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable
     yield { type: 'fault', fault: { kind: 'totals', tag: KEY_STATE, message: mismatch } }
   const { totals } = view.pointInTime
   // A damaged head has been reported, and would only upset the totals a second time.
-  if (totals && allRead && !addsUp(found, totals)) {
+  if (totals && allRead && columnsRead && !addsUp(found, totals)) {
     const heads = view.state.manifest.version === STORE_VERSION ? 'tags' : 'heads'
     const message =
       `The last commit left ${totals.heads} ${heads} with ${totals.ids} IDs, and the ${found.heads} ` +
@@ -81,10 +94,16 @@ export async function* survey(cached: View, signal?: AbortSignal): AsyncIterable
   }
 }
 
+/** Whether the store has columns, be they complete, in the making or damaged. */
+export async function usesColumns(view: View): Promise<boolean> {
+  const head = await attempt(() => uncached(view).head(SCHEMA))
+  return head instanceof Error || !head.vacant
+}
+
 const addsUp = (a: Totals, b: Totals) =>
   a.heads === b.heads && a.checksums === b.checksums && a.ids === b.ids
 
-/** Damage to LevelDB's indexes can hide from a look-up what a listing still shows. */
+/** Decodes a listed head, and also looks it up: damage to LevelDB's indexes can spoil only that. */
 async function readHead(view: View, entry: Listed): Promise<Head> {
   const head = headOf(entry)
   if (!isKnownName(head.tag)) throw damagedTag(head.tag, 'it has a name that nothing can have')
@@ -96,7 +115,10 @@ async function readHead(view: View, entry: Listed): Promise<Head> {
   throw damagedTag(head.tag, 'looking its head up does not find the one that is listed')
 }
 
-/** If another process replaces a part, the walk goes on from that window in the tag's new state. */
+/**
+ * The contents and the faults of one tag or number field. If another process replaces a part
+ * meanwhile, the walk goes on from the same window in the tag's new state.
+ */
 export async function* surveyTag(view: View, listed: Head, pace: Pace): AsyncIterable<Finding> {
   const position = { window: 0 }
   for (let head: Head | undefined = listed; ; head = undefined) {
@@ -113,7 +135,7 @@ export async function* surveyTag(view: View, listed: Head, pace: Pace): AsyncIte
   }
 }
 
-/** Reads a tag's parts in one request, unless they are many, so that no writer can come between. */
+/** A view that holds all of a tag's parts, read in one request so that no writer can come between. */
 async function withAllParts({ state }: View, head: Head): Promise<View> {
   const view = new View(state, new PointInTime(), NO_CACHE)
   // Damage is left for the walk to find and report.

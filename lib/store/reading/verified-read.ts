@@ -129,7 +129,7 @@ function* pagesOf<T>(items: readonly T[]): Iterable<T[]> {
 }
 
 /** Adds a head to a digest, which then changes with any head's generation or checksum. */
-function digestWith(digest: number, { record }: HeadRecord): number {
+export function digestWith(digest: number, { record }: HeadRecord): number {
   const stamp = record.length < SEAL_BYTES ? 0 : sealOf(record) + generationOf(record)
   return (digest + stamp + 1) % 2 ** 48
 }

@@ -23,6 +23,13 @@ export const dictionaryPageName = (column: number, page: number) =>
 /** `window` is the first of its range. */
 export const rowGroupName = (window: number) => detachedTag(`${COLUMNS_PREFIX}r${hex(window, 12)}`)
 
+/** The numbers in a record's name. Only those that its kind has mean anything. */
+export const placeOfRecord = (name: string) => ({
+  column: Number.parseInt(name.slice(2, 4), 16),
+  page: Number.parseInt(name.slice(4), 16),
+  window: Number.parseInt(name.slice(2), 16),
+})
+
 /** Throws CORRUPT unless the bytes are a record of the kind that the name says. */
 export function decodeColumnRecord(name: string, bytes: Uint8Array): ColumnRecord {
   if (name === SCHEMA) return Schema.decode(bytes)

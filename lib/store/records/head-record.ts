@@ -1,6 +1,7 @@
 import { ByteReader } from '../../blob/bytes.js'
 import { NO_BYTES } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
+import { ColumnDamage } from '../../numbers/damage.js'
 import { decodeColumnRecord } from './column-records.js'
 import { damagedTag, malformedHead, subjectOf } from './damage.js'
 import { ORDINAL_LIMIT } from './dictionary.js'
@@ -57,6 +58,7 @@ export function attachDirectory(head: Head, record: Uint8Array | undefined): Hea
 /** Names the tag in an error that came from reading its bytes. */
 export function blame(tag: string, error: unknown): unknown {
   if (!(error instanceof IdSetError)) return error
+  if (error instanceof ColumnDamage) return damagedTag(tag, error.detail, error)
   if (error.code === 'CORRUPT') return damagedTag(tag, error.message, error)
   return new IdSetError(error.code, `${subjectOf(tag)}: ${error.message}`, { cause: error })
 }

@@ -9,7 +9,7 @@ import { LAST_WINDOW } from '../../blocks/block.js'
 import { malformedHead } from './damage.js'
 import { textOf } from './dictionary.js'
 import type { ColumnRecord } from './head.js'
-import { decodeTag, encodeTag, isNumberField, isReserved, isTag } from './tag-bytes.js'
+import { compareTags, decodeTag, encodeTag, isNumberField, isReserved, isTag } from './tag-bytes.js'
 
 /** The numbers of the two shared columns. */
 export const OTHER_TAGS = 0
@@ -51,6 +51,18 @@ export class Schema implements ColumnRecord {
   draft(): Schema {
     const lists = { columns: new Map(this.columns), probed: new Set(this.probed) }
     return Object.assign(new Schema(), this, lists)
+  }
+
+  /** The last window that the row groups and the set of all IDs cover; -1 before they are begun. */
+  get lastFilledWindow(): number {
+    if (this.phase === Phase.Complete) return LAST_WINDOW
+    return this.phase === Phase.Filling ? this.filledBelow - 1 : -1
+  }
+
+  /** Whether the making of the columns has come as far as giving this head its place. */
+  hasPlaced(name: string): boolean {
+    if (this.phase !== Phase.Numbering) return this.phase !== Phase.Clearing
+    return compareTags(name, this.numberedThrough) <= 0
   }
 
   /** The number of the column that has the head, unless it is probed. */

@@ -12,7 +12,7 @@ import { visitSegments } from '../reading/tag-source.js'
 import { setOfPoints } from '../records/point.js'
 import { BLANK, hasPrefix } from '../records/tag-bytes.js'
 import { buildColumns } from './column-building.js'
-import { updateColumns } from './columns.js'
+import { discardColumns, updateColumns } from './columns.js'
 import { appendEdits } from './edit-list.js'
 import { edit } from './edits.js'
 import { keyWriterOf } from './keys.js'
@@ -38,6 +38,7 @@ export function applyStep(tx: Transaction, step: Step): Eventually<void> {
   if (step.type === 'items') return applyItems(tx, step)
   if (step.type === 'keep') return applyKeep(tx, step.ids)
   if (step.type === 'columns') return buildColumns(tx, step)
+  if (step.type === 'discardColumns') return discardColumns(tx)
   if (step.type === 'keys') return applyAll(tx, keyWriterOf(tx).resolve(step))
   if (step.type === 'plan') return applyAll(tx, step.plan(tx))
   keyWriterOf(tx).note(step)

@@ -24,8 +24,8 @@ const STEP_HEADS = 8192
 /** Takes the next step. It must be the only one in its transaction. */
 export async function buildColumns(tx: Transaction, step: ColumnsStep): Promise<void> {
   tx.buildsColumns = true
-  const head = await (step.afresh ? tx.headToDelete(SCHEMA) : tx.head(SCHEMA))
-  const found = step.afresh ? undefined : schemaOf(head)
+  // A schema that is damaged counts as none.
+  const found = schemaOf(await tx.headToDelete(SCHEMA))
   const draft = new ColumnsDraft(tx, found ?? new Schema())
   if (!found) tx.stage(headWith(SCHEMA, draft.schema))
   // Other processes must see that the work has begun before any of it is done.

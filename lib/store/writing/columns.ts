@@ -1,5 +1,6 @@
 // Keeps the stored columns, and the set of all IDs, true to the tags. It runs at the end of every
 // transaction and works from each head's state before and after, so no kind of write can go round it.
+import { LAST_WINDOW } from '../../blocks/block.js'
 import { type Eventually, whenReady } from '../../eventually.js'
 import { changeOf } from '../../numbers/pairs.js'
 import { run } from '../../query/coroutine.js'
@@ -16,7 +17,7 @@ import { type Difference, differenceOf, ownSegments } from '../records/differenc
 import { Head, readable } from '../records/head.js'
 import { COLUMNS_VERSION } from '../records/manifest.js'
 import { Phase, Schema, stemOf } from '../records/schema.js'
-import { ALL_IDS, compareTags, holdsValues } from '../records/tag-bytes.js'
+import { ALL_IDS, holdsValues } from '../records/tag-bytes.js'
 import { ColumnsDraft } from './columns-draft.js'
 import { edit } from './edits.js'
 import type { Transaction } from './transaction.js'
@@ -32,26 +33,31 @@ export function updateColumns(tx: Transaction): Eventually<void> {
   if (tx.version < COLUMNS_VERSION || tx.buildsColumns) return
   const changed = tx.changedHeads().filter(([before]) => holdsValues(before.tag))
   if (changed.length === 0) return
-  return whenReady(tx.head(SCHEMA), (head) => update(tx, schemaOf(head), changed))
+  return update(tx, changed)
 }
 
-async function update(tx: Transaction, schema: Schema | undefined, changed: [Head, Head][]) {
-  if (schema?.phase !== Phase.Complete) tx.view.state.hasColumns = false
-  if (!schema) return
-  // A step of the building reads every tag. If it is another process's, this makes it start again.
-  if (schema.phase !== Phase.Complete) tx.stage(headWith(SCHEMA, schema))
-  if (schema.phase === Phase.Clearing) return
-  const isKept = ([{ tag }]: [Head, Head]) =>
-    schema.phase !== Phase.Numbering || compareTags(tag, schema.numberedThrough) <= 0
+async function update(tx: Transaction, changed: [Head, Head][]): Promise<void> {
   try {
-    await follow(new ColumnsDraft(tx, schema), changed.filter(isKept))
+    const schema = schemaOf(await tx.head(SCHEMA))
+    if (schema?.phase !== Phase.Complete) tx.view.state.hasColumns = false
+    if (!schema) return
+    // A step of the building reads every tag. If it is another process's, this makes it start again.
+    if (schema.phase !== Phase.Complete) tx.stage(headWith(SCHEMA, schema))
+    const placed = changed.filter(([{ tag }]) => schema.hasPlaced(tag))
+    if (placed.length > 0) await follow(new ColumnsDraft(tx, schema), placed)
   } catch (error) {
-    if (!isDamage(error)) throw error
     // The columns can be made again, so their damage must not cost a write, nor block the deletion
     // of a damaged tag.
-    tx.stage(headWith(SCHEMA, new Schema()))
-    tx.view.state.hasColumns = false
+    if (!isDamage(error)) throw error
+    await discardColumns(tx)
   }
+}
+
+/** Takes the stored columns out of use. The next write of an item makes them again. */
+export async function discardColumns(tx: Transaction): Promise<void> {
+  await tx.headToDelete(SCHEMA)
+  tx.stage(headWith(SCHEMA, new Schema()))
+  tx.view.state.hasColumns = false
 }
 
 async function follow(draft: ColumnsDraft, changed: [before: Head, after: Head][]): Promise<void> {
@@ -103,16 +109,15 @@ function differenceIn(
   before: Head,
   after: Head,
 ): Eventually<Difference> {
-  const { phase, filledBelow } = schema
-  const end = phase === Phase.Complete ? Infinity : phase === Phase.Filling ? filledBelow : 0
-  if (end === 0) return { gained: BlockSet.EMPTY, lost: BlockSet.EMPTY }
+  const last = schema.lastFilledWindow
+  if (last < 0) return { gained: BlockSet.EMPTY, lost: BlockSet.EMPTY }
   const own = (head: Head, other: Head) =>
     head.directory ? tx.view.segments(head, ownSegments(head, other)) : []
   return whenReady(own(before, after), (old) =>
     whenReady(own(after, before), (fresh) => {
       const whole = differenceOf(before, after, old, fresh)
-      if (end === Infinity) return whole
-      return { gained: whole.gained.windows(0, end - 1), lost: whole.lost.windows(0, end - 1) }
+      if (last === LAST_WINDOW) return whole
+      return { gained: whole.gained.windows(0, last), lost: whole.lost.windows(0, last) }
     }),
   )
 }

@@ -99,6 +99,8 @@ export class Contention {
   /** The cheapest view that is good enough for these calls. */
   private async viewFor(calls: readonly Call[], mayGuess: boolean): Promise<View> {
     const { state, server } = this
+    // Such a step is vouched for by the schema alone, so it must read no tag that is older than that.
+    if (calls[0].steps[0]?.type === 'columns') return new View(state, new PointInTime())
     if (calls.some(writesItems)) {
       const follows = state.cache.capacity > 0 && server.mayFollow() && (await server.catchUp())
       return follows ? new FollowingView(state) : new View(state, new PointInTime())

@@ -1,6 +1,8 @@
 import { Pace } from '../../pace.js'
 import type { StoreState } from '../reading/state.js'
 import type { View } from '../reading/view.js'
+import { SCHEMA } from '../records/column-records.js'
+import { COLUMNS_VERSION } from '../records/manifest.js'
 import { applyStep, finishEdits } from './apply.js'
 import type { Call } from './call.js'
 import type { HeadStep } from './steps.js'
@@ -35,6 +37,10 @@ export class Group {
     this.isPrepared = false
     const tx = new Transaction(this.state, new Pace(this.abort?.signal), view)
     tx.log = log
+    // Steps look IDs up in the columns by the schema. Another process may change it, as when a row group
+    // splits, and reading it first makes the commit fail then.
+    if (view?.consistency.isContended && tx.version >= COLUMNS_VERSION)
+      await tx.headToDelete(SCHEMA)
     for (const call of this.calls) if (!call.settled) for (const step of call.steps) tx.expect(step)
     for (const call of this.calls) {
       if (tx.bytes >= GROUP_BYTES) break

@@ -98,13 +98,22 @@ export interface KeepStep {
 /** Takes the making of the stored columns one step further. */
 export interface ColumnsStep {
   readonly type: 'columns'
-  /** Whatever columns there are count as damaged. */
-  readonly afresh: boolean
   /** Set when it is applied. */
   isComplete: boolean
 }
 
+/** Takes the stored columns out of use, so that they will be made from the start. */
+export const DISCARD_COLUMNS = { type: 'discardColumns' } as const
+
 /** A call is a list of steps, applied all or not at all. */
-export type Step = HeadStep | ItemStep | ItemsStep | KeepStep | PlanStep | KeyStep | ColumnsStep
+export type Step =
+  | HeadStep
+  | ItemStep
+  | ItemsStep
+  | KeepStep
+  | PlanStep
+  | KeyStep
+  | ColumnsStep
+  | typeof DISCARD_COLUMNS
 
 export const isHeadStep = (step: Step): step is HeadStep => 'tag' in step

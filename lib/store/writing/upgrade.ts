@@ -1,8 +1,14 @@
 // When a store gets its stored columns. column-building.ts says how.
 import { IdSetError } from '../../errors.js'
+import type { StoreState } from '../reading/state.js'
 import { COLUMNS_VERSION } from '../records/manifest.js'
-import type { ColumnsStep } from './steps.js'
+import { type ColumnsStep, DISCARD_COLUMNS } from './steps.js'
 import type { Write, Writer } from './writer.js'
+
+/** Whether the store may get columns unasked. On a server, writers of earlier releases may be running. */
+export function mayStoreColumns({ backend, manifest }: StoreState): boolean {
+  return backend.atomic && (!backend.consistency.server || manifest.version >= COLUMNS_VERSION)
+}
 
 /**
  * Due before a write of items. If the store lacks its columns, they are made before any later write
@@ -10,15 +16,12 @@ import type { Write, Writer } from './writer.js'
  */
 export function wantColumns(writer: Writer): void {
   const { state } = writer
-  const { backend, manifest } = state
-  // Writers of an earlier release may be running beside us, so on a server it takes an upgrade.
-  const isAllowed = !backend.consistency.server || manifest.version >= COLUMNS_VERSION
-  if (state.hasColumns || !backend.atomic || !isAllowed) return
+  if (state.hasColumns || !mayStoreColumns(state)) return
   state.hasColumns = true
   writer
     .alone(async (write) => {
       // Closing does not wait for a long upgrade, which goes on after the next opening.
-      state.hasColumns = await takeSteps(write, {}, () => !state.closing)
+      state.hasColumns = await takeSteps(write, undefined, () => !state.closing)
     })
     .catch(() => {
       state.hasColumns = false
@@ -28,7 +31,7 @@ export function wantColumns(writer: Writer): void {
 /** Makes the columns now, unless they are complete and not wanted `afresh`. Other writes go on meanwhile. */
 export async function storeColumns(
   writer: Writer,
-  options: { afresh?: boolean; signal?: AbortSignal | undefined },
+  { afresh, signal }: { afresh?: boolean; signal?: AbortSignal | undefined },
 ): Promise<void> {
   if (!writer.state.backend.atomic) {
     throw new IdSetError(
@@ -37,19 +40,20 @@ export async function storeColumns(
     )
   }
   const write: Write = (steps, given) => writer.alone((own) => own(steps, given))
-  await takeSteps(write, options, () => true)
+  if (afresh) await write([DISCARD_COLUMNS], { signal })
+  await takeSteps(write, signal, () => true)
 }
 
 /** Resolves to whether the columns are complete. */
 async function takeSteps(
   write: Write,
-  { afresh = false, signal }: { afresh?: boolean; signal?: AbortSignal | undefined },
+  signal: AbortSignal | undefined,
   goesOn: () => boolean,
 ): Promise<boolean> {
-  for (let isFirst = true; isFirst || goesOn(); isFirst = false) {
-    const step: ColumnsStep = { type: 'columns', afresh: afresh && isFirst, isComplete: false }
+  do {
+    const step: ColumnsStep = { type: 'columns', isComplete: false }
     await write([step], { signal })
     if (step.isComplete) return true
-  }
+  } while (goesOn())
   return false
 }

@@ -1,13 +1,14 @@
 // The one queue of writes. Calls apply in order, and those that wait together form a group, which
 // shares a transaction and a commit. If a group fails, its halves are tried apart, and so on, until
 // the failure belongs to one call.
+import { ColumnDamage } from '../../numbers/damage.js'
 import { isSliceOver, nextSlice } from '../../pace.js'
 import type { StoreState } from '../reading/state.js'
 import { Call, type CallOptions, Signals } from './call.js'
 import { commit } from './commit.js'
 import { Contention } from './contention.js'
 import { Group } from './group.js'
-import type { Step } from './steps.js'
+import { DISCARD_COLUMNS, type Step } from './steps.js'
 
 /** Work that needs the store to stand still. It never rejects. */
 type Job = () => Promise<void>
@@ -84,20 +85,30 @@ export class Writer {
 
   /** Resolves or rejects every call, in as few commits as their size allows. */
   private async settle(calls: readonly Call[]): Promise<void> {
-    const { state, contention } = this
+    let mayDiscard = true
     for (let left = unsettled(calls); left.length > 0; left = unsettled(left)) {
-      const group = new Group(state, left)
+      const group = new Group(this.state, left)
       try {
-        if (contention) await contention.commit(group)
-        else await commit(state, await group.prepare())
+        await this.commit(group)
         for (const call of group.taken) call.resolve()
       } catch (error) {
         group.release()
-        if (contention?.failsAll(error)) throw error
+        if (this.contention?.failsAll(error)) throw error
         // The call that was aborted has rejected, and the others go round again without it.
-        if (!group.isAborted) await this.blame(group, error)
+        if (group.isAborted) continue
+        // The tags can tell all that damaged columns could, so the calls go round again without those.
+        if (error instanceof ColumnDamage && mayDiscard) {
+          mayDiscard = false
+          const discarding = new Call([DISCARD_COLUMNS], undefined, this.signals)
+          await this.commit(new Group(this.state, [discarding])).catch(() => {})
+        } else await this.blame(group, error)
       }
     }
+  }
+
+  private async commit(group: Group): Promise<void> {
+    if (this.contention) await this.contention.commit(group)
+    else await commit(this.state, await group.prepare())
   }
 
   /** Rejects the calls that caused the error, and commits the others. */

@@ -21,7 +21,10 @@ export async function run(where: string, options: StoreFlags & { json?: boolean 
   await stdout.lines(report.problems.map(showProblem))
   await stdout.flush()
   const found = counted(report.problems.length, 'problem')
-  tell(`Found ${found}. "idset salvage" copies what is readable to a new store.`)
+  const advice = report.problems.every(({ kind }) => kind === 'columns')
+    ? 'No data is lost, and "idset compact --columns" makes the columns again.'
+    : '"idset salvage" copies what is readable to a new store.'
+  tell(`Found ${found}. ${advice}`)
 }
 
 /** A store too damaged to open is a finding like any other. */
