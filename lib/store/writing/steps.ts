@@ -1,10 +1,12 @@
 import type { Eventually } from '../../eventually.js'
 import type { Rows } from '../../numbers/rows.js'
+import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { KeyFilter } from '../keys/filter.js'
+import type { View } from '../reading/view.js'
+import type { Head } from '../records/head.js'
 import type { KeyList } from '../records/key-list.js'
 import type { Point } from '../records/point.js'
-import type { Transaction } from './transaction.js'
 
 /**
  * Changes of single IDs in the order given, each as three numbers: the window, the low part, and
@@ -82,11 +84,19 @@ export interface ItemsStep {
   readonly forgetsKeys?: boolean
 }
 
+/** What a plan may use of its transaction. */
+export interface Planning {
+  readonly view: View
+  readonly pace: Pace
+  /** The commit fails, and is made again, if another process changes a head that was read this way. */
+  head(tag: string): Eventually<Head>
+}
+
 /** Works out its steps from what the store holds. It comes first in its transaction. */
 export interface PlanStep {
   readonly type: 'plan'
   /** It is called again whenever the transaction is made again, and only the last time counts. */
-  plan(tx: Transaction): Promise<readonly Step[]>
+  plan(tx: Planning): Promise<readonly Step[]>
 }
 
 /** Marks as `BLANK` those of the IDs that have no tag and no number, so that they exist. */

@@ -16,8 +16,7 @@ import type { PutAllOptions, PutAllResult } from '../../types.js'
 import { BulkWriter } from '../bulk.js'
 import { BULK_ITEMS, BULK_LOSING_HEADS } from '../limits.js'
 import { reachOf, TooManyHeads } from '../losses.js'
-import type { PlanStep } from '../steps.js'
-import type { Transaction } from '../transaction.js'
+import type { Planning, PlanStep } from '../steps.js'
 import { wantColumns } from '../upgrade.js'
 import type { Writer } from '../writer.js'
 
@@ -68,7 +67,7 @@ export async function dropField(
 
 /** Those of the IDs that have a value of any kind in the field. Undefined stands for all IDs. */
 async function holdersOfField(
-  { view, pace }: Transaction,
+  { view, pace }: Planning,
   field: string,
   ids: BlockSet | undefined,
 ): Promise<BlockSet> {
