@@ -129,8 +129,11 @@ class Counter {
     kernels.countCells(index + ordinals.start, spread, invert)
   }
 
-  /** A full arena keeps what it has, so that a scan larger than it still finds some chunks there. */
-  private addressOf(chunk: Chunk): number {
+  /**
+   * Where a copy of the chunk lies, until the next call. A full arena keeps what it has, so that a
+   * scan larger than it still finds some chunks there.
+   */
+  addressOf(chunk: Chunk): number {
     if (chunk.round === this.round) return chunk.address
     const { length } = chunk.bytes
     if (this.missed > MISSES_PER_ROUND * ARENA_BYTES) {

@@ -7,7 +7,7 @@
 //   rows.ts       the form in which numbers are merged when a segment is written
 //   intervals.ts  what a filter compares numbers with
 //   ranking.ts and summary.ts   what a sort and the stats of a search gather over many segments
-//   workbench.ts  the kernels and their memory, which tally.ts also lends to the store's columns
+//   workbench.ts  the kernels and their memory, which the files for columns share
 import { BlockSet } from '../set/block-set.js'
 import type { Codes, Decoded } from './encoding.js'
 import type { Intervals } from './intervals.js'
@@ -15,7 +15,7 @@ import type { Ranked, Ranking } from './ranking.js'
 import { Rows, wordsOf } from './rows.js'
 import { type Slots, slotsOf } from './slots.js'
 import type { Summaries } from './summary.js'
-import { workbench } from './workbench.js'
+import { MOST_NUMBERS, workbench } from './workbench.js'
 
 /** The kernels take slots in multiples of this. */
 const SLOTS_AT_ONCE = 128
@@ -24,6 +24,9 @@ const OBJECT_BYTES = 2048
 
 /** Up to this many intervals, a pass of the kernel for each beats looking each number up once. */
 const INTERVALS_IN_KERNEL = 16
+
+/** Codes are few if there are this many slots for each. */
+const FEW_CODES = 16
 
 /** Takes numbers, each with how often it occurs. */
 export interface Tally {
@@ -163,9 +166,11 @@ export class Numbers {
     const scaled = Math.round(step * factor)
     const isWhole = scaled / factor === step && scaled < 2 ** 32 && Math.abs(least) < 2 ** 49
     const width = isWhole ? Math.max(1, scaled) : 1
+    // Where the codes are few, counting each and adding those up is quicker than dividing.
+    const counted = FEW_CODES * lastCode < codes.length ? 1 : width
     // The first cell starts this far below the integer of code 1.
     const offset = width === 1 ? 0 : ((least % width) + width) % width
-    const cells = Math.floor((lastCode - 1 + offset) / width) + 1
+    const cells = counted === 1 ? lastCode : Math.floor((lastCode - 1 + offset) / width) + 1
     if (lastCode === 0 || cells > codes.length) {
       this.forEachMasked((value) => tally.add(value, 1))
       return
@@ -178,12 +183,14 @@ export class Numbers {
       codes.BYTES_PER_ELEMENT,
       codes.length,
       mask.byteOffset,
-      offset,
-      width,
+      counted === 1 ? 0 : offset,
+      counted,
       outputWords.byteOffset,
     )
-    for (let cell = 0; cell < cells; cell++) {
-      const count = outputWords[cell + 1]
+    for (let cell = 0, at = 0; at < cells; cell++) {
+      const end = Math.min(cells, counted === 1 ? (cell + 1) * width - offset : at + 1)
+      let count = 0
+      while (at < end) count += outputWords[++at]
       if (count > 0) tally.add((least - offset + cell * width) / factor, count)
     }
   }
@@ -201,9 +208,33 @@ export class Numbers {
     const kernel = codes instanceof Uint16Array ? kernels.summarize16 : kernels.summarize32
     kernel(input.byteOffset, codes.length, mask.byteOffset, results.byteOffset)
     const [count, lowest, highest, sum] = results
-    if (count === 0) return
+    if (count > 0) this.addCodes(summaries, 0, count, lowest, highest, sum)
+  }
+
+  /** Adds to a group's summary the numbers of some codes, of which it is told the bounds and the sum. */
+  addCodes(
+    summaries: Summaries,
+    group: number,
+    count: number,
+    lowest: number,
+    highest: number,
+    sum: number,
+  ): void {
     const total = (count * this.least + (sum - count)) / this.factor
-    summaries.add(0, count, this.numberOf(lowest), this.numberOf(highest), total)
+    summaries.add(group, count, this.numberOf(lowest), this.numberOf(highest), total)
+  }
+
+  /** Whether it has integer codes, and an ID's slot is its low part. */
+  get isByLowPart(): boolean {
+    return this.lastCode > 0 && this.slots.isByLowPart
+  }
+
+  /** Puts a whole window's codes in the workbench's `input`, and returns how many bytes each has. */
+  copyCodes(): number {
+    const { inputBytes } = workbench()
+    const width = this.codes.BYTES_PER_ELEMENT
+    inputBytes.fill(0, this.bytes.length, width * MOST_NUMBERS).set(this.bytes)
+    return width
   }
 
   /** Offers those of the IDs that have a number that is not `outdated`, and could get in. */

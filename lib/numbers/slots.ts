@@ -13,6 +13,8 @@ import { MOST_NUMBERS, workbench } from './workbench.js'
 export interface Slots {
   /** How many slots there are, up to the last one that is in use. */
   readonly length: number
+  /** Whether all the IDs are of one window, and their slots are their low parts. */
+  readonly isByLowPart: boolean
   /** A slot that the ID would have, or -1. It may be empty. */
   find(window: number, low: number): number
   /**
@@ -59,6 +61,8 @@ export function slotsByRank(ids: BlockSet): Slots {
 
 /** A mask is then the window's own bitmap, so that nothing is done for each ID. */
 class SlotsByLow implements Slots {
+  readonly isByLowPart = true
+
   constructor(
     private readonly ids: BlockSet,
     readonly length: number,
@@ -96,6 +100,7 @@ class SlotsByLow implements Slots {
 }
 
 class SlotsByRank implements Slots {
+  readonly isByLowPart = false
   readonly length: number
 
   constructor(private readonly ids: BlockSet) {

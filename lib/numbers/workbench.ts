@@ -62,6 +62,15 @@ interface Kernels {
   spreadOverPairs(slots: Address, mask: Address, out: Address): void
   markShared(own: Address, length: number, wanted: Address, count: number, mask: Address): number
   keepMarked(ids: Address, length: number, mask: Address): number
+  addDigits(cells: Address, below: number, span: number, weight: number, keys: Address): void
+  sumByKey(
+    keys: Address,
+    codes: Address,
+    codeBytes: number,
+    slots: number,
+    mask: Address,
+    figures: Address,
+  ): void
   countMask(mask: Address, slots: number): number
   addCounts(from: Address, length: number, to: Address): void
   nthLargest(from: Address, length: number, wanted: number, best: Address): number

@@ -4,9 +4,17 @@
 // Only the ordinals from `first` on have a count, and `span` of them. All others go to one spare
 // count after those, so no bytes can make a kernel write elsewhere.
 
-const GROUP = 256
-/** A group's base, and then the sum of the widths up to and including its own. */
-const HEADER_BYTES = 8
+import {
+  baseOf,
+  bitsOf,
+  GROUP,
+  groupsIn,
+  offsetAt,
+  onesOf,
+  valueAt,
+  widthsBefore,
+  widthsThrough,
+} from './sequence'
 
 let counts = 0
 let first: u32 = 0
@@ -24,51 +32,6 @@ export function countInto(address: i32, firstOrdinal: u32, ordinals: u32): void 
 function add(to: i32, offset: u32, spare: u32, step: i32): void {
   const at = to + 4 * i32(min(offset, spare))
   store<i32>(at, load<i32>(at) + step)
-}
-
-// @inline
-function groupsIn(sequence: i32): i32 {
-  return load<i32>(sequence)
-}
-
-// @inline
-function bitsOf(sequence: i32): i32 {
-  return sequence + 4 + HEADER_BYTES * groupsIn(sequence)
-}
-
-// @inline
-function baseOf(sequence: i32, group: i32): u32 {
-  return load<u32>(sequence + HEADER_BYTES * group, 4)
-}
-
-// @inline
-function widthsBefore(sequence: i32, group: i32): i32 {
-  return group === 0 ? 0 : load<i32>(sequence + HEADER_BYTES * group)
-}
-
-// @inline
-function widthsThrough(sequence: i32, group: i32): i32 {
-  return load<i32>(sequence + HEADER_BYTES * group, 8)
-}
-
-// @inline
-function offsetAt(bits: i32, bit: i32, ones: u32): u32 {
-  return u32(load<u64>(bits + (bit >> 3)) >> u64(bit & 7)) & ones
-}
-
-// @inline
-function onesOf(width: i32): u32 {
-  return u32((u64(1) << u64(width)) - 1)
-}
-
-// @inline
-function valueAt(sequence: i32, bits: i32, index: i32): u32 {
-  const group = index >> 8
-  const before = widthsBefore(sequence, group)
-  const width = widthsThrough(sequence, group) - before
-  return (
-    baseOf(sequence, group) + offsetAt(bits + 32 * before, (index & 255) * width, onesOf(width))
-  )
 }
 
 /**

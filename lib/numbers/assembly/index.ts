@@ -1,5 +1,6 @@
 export * from './best'
 export * from './count'
+export * from './cross-tab'
 export * from './histogram'
 export { narrowMask, selectCodes, summarize16, summarize32 } from './masks'
 export { pack, scale } from './packing'

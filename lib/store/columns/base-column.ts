@@ -1,10 +1,11 @@
+import type { Eventually } from '../../eventually.js'
 import type { Counts } from '../../numbers/counter.js'
 import type { Pairs } from '../../numbers/pairs.js'
 import type { Pace } from '../../pace.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { PAGE_ORDINALS } from '../records/dictionary.js'
-import type { Cells, Column, Selected, Selection, TagFilter } from './column.js'
+import type { Cells, Column, Selected, Selection, StoredWindow, TagFilter } from './column.js'
 import type { Dictionary } from './dictionary.js'
 
 /** What all columns do through their dictionaries. */
@@ -41,6 +42,10 @@ export abstract class BaseColumn implements Column {
     const cut = (list: Int32Array) =>
       length < 16 ? list.slice(0, length) : list.subarray(0, length)
     return { ranks: cut(rows), ordinals: cut(ordinals) }
+  }
+
+  storedWindow(_window: number): Eventually<StoredWindow | undefined> {
+    return undefined
   }
 
   tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {

@@ -3,6 +3,8 @@
 // tag is known by a number, its ordinal, and the column's dictionary turns ordinals into tags.
 //
 // A column is read through one view, and is good for as long as that view is.
+import type { Eventually } from '../../eventually.js'
+import type { Chunk } from '../../numbers/chunk.js'
 import type { Counts } from '../../numbers/counter.js'
 import type { Pace } from '../../pace.js'
 import type { Coroutine } from '../../query/coroutine.js'
@@ -21,6 +23,13 @@ export type { Counts }
 export interface Cells {
   readonly ranks: Int32Array
   readonly ordinals: Int32Array
+}
+
+/** One window of a column as it is stored. A slot of the chunk is the low part of an ID. */
+export interface StoredWindow {
+  readonly chunk: Chunk
+  /** The low parts for which the chunk is out of date. */
+  readonly changed: readonly number[]
 }
 
 /** Some of a column's tags. All the conditions that are given must hold. */
@@ -64,6 +73,8 @@ export interface Column {
   select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
   /** The tags that the IDs have. The result takes memory for each, so callers pass IDs in batches. */
   cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells>
+  /** Undefined unless the window has a chunk to itself, as a dense one has. */
+  storedWindow(window: number): Eventually<StoredWindow | undefined>
   /** The tag of each of the ordinals. */
   tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]>
   /** Those of the IDs that have one of the filter's tags. Undefined stands for all IDs. */

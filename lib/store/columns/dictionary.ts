@@ -1,18 +1,19 @@
-// Reading a column's dictionary: from ordinals to tags, and from a filter to ordinals. Each page is
-// in tag order, so a filter's bounds take two searches in each page, and mostly none.
+// Reading a column's dictionary: from ordinals to tags, and from a filter to ordinals.
 
 import type { Eventually } from '../../eventually.js'
 import type { Counts } from '../../numbers/counter.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import { partitionPoint } from '../../search.js'
 import { PAGE_ORDINALS, type Page } from '../records/dictionary.js'
-import { compareTags, hasPrefix } from '../records/tag-bytes.js'
-import type { Selected, Selection, TagFilter } from './column.js'
-import { BestLines } from './lines.js'
-import { foldText, ranksContaining } from './text-search.js'
+import { detachedTag, hasPrefix } from '../records/tag-bytes.js'
+import type { Line, Selected, Selection, TagFilter } from './column.js'
+import { BestLines, ORDERS, sortLines } from './lines.js'
+import { Sieve } from './sieve.js'
 
 const PAGES_AT_ONCE = 64
+
+/** For a dictionary's `identity`, what `pagesInOrder` gave in each direction. */
+const pageOrders = [new WeakMap<object, number[]>(), new WeakMap<object, number[]>()]
 
 export abstract class Dictionary {
   /** A tag is the stem, and then a page's value. */
@@ -48,23 +49,23 @@ export abstract class Dictionary {
     return tags
   }
 
-  /** The ordinals of the filter's tags, ascending. */
-  *matching(filter: TagFilter, pace: Pace): Coroutine<number[]> {
-    const ordinals: number[] = []
-    const sieve = new Sieve(this, filter)
-    yield* this.visit(this.allPages(), undefined, pace, (page, index) => {
+  /** By ordinal, a 1 for each of the filter's tags. Given ascending ordinals, it may leave out others. */
+  *passing(filter: TagFilter, among: Int32Array | undefined, pace: Pace): Coroutine<Uint8Array> {
+    const passing = new Uint8Array(this.pageCount * PAGE_ORDINALS)
+    const sieve = new Sieve(this.stem, filter)
+    yield* this.visit(among ? pagesOf(among) : this.allPages(), undefined, pace, (page, index) => {
       if (!sieve.turnTo(page)) return
-      for (let slot = 0; slot < PAGE_ORDINALS; slot++) {
-        if (sieve.passes(page.ranks[slot])) ordinals.push(index * PAGE_ORDINALS + slot)
+      for (let rank = sieve.from; rank < sieve.to; rank++) {
+        if (sieve.passes(rank)) passing[index * PAGE_ORDINALS + page.slots[rank]] = 1
       }
     })
-    return ordinals
+    return passing
   }
 
   /** As `Column.select`. */
   *select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
     const best = new BestLines(this.stem, selection)
-    const sieve = new Sieve(this, selection)
+    const sieve = new Sieve(this.stem, selection)
     const isDescending = selection.order === 'descending'
     let total = 0
     if (counts) {
@@ -84,20 +85,45 @@ export abstract class Dictionary {
         }
       })
     } else {
-      // Values often rise with their ordinals, and then the best are in the page that is read first.
-      const indexes = isDescending ? this.allPages().reverse() : this.allPages()
+      const indexes = selection.total
+        ? this.allPages()
+        : yield* this.pagesInOrder(isDescending, pace)
       yield* this.visit(indexes, best, pace, (page, index) => {
-        if (!selection.total && best.barFor(page) > 1) return
+        const firstRank = isDescending ? page.length - 1 : 0
+        if (!selection.total && page.length > 0 && best.isPast(page, firstRank)) return 'done'
         if (!sieve.turnTo(page)) return
-        for (let i = sieve.from, isOpen = true; i < sieve.to && (isOpen || selection.total); i++) {
+        for (let i = sieve.from; i < sieve.to; i++) {
           const rank = isDescending ? sieve.from + sieve.to - 1 - i : i
+          const isPast = best.isPast(page, rank)
+          if (isPast && !selection.total) break
           if (!sieve.passes(rank)) continue
           total++
-          isOpen &&= best.offer(page.value(rank), index * PAGE_ORDINALS + page.slots[rank], 1)
+          if (!isPast) best.offer(page.value(rank), index * PAGE_ORDINALS + page.slots[rank], 1)
         }
       })
     }
     return { lines: yield* best.finish(pace), total }
+  }
+
+  /** The pages by their first values or, backwards, by their last. A list is complete after a few. */
+  private *pagesInOrder(isDescending: boolean, pace: Pace): Coroutine<number[]> {
+    if (this.pageCount <= 1) return this.allPages()
+    const orders = pageOrders[Number(isDescending)]
+    const known = orders.get(this.identity)
+    if (known) return known
+    const ends: Line[] = []
+    yield* this.visit(this.allPages(), undefined, pace, (page, ordinal) => {
+      if (page.length === 0) return
+      ends.push({
+        tag: detachedTag(page.value(isDescending ? page.length - 1 : 0)),
+        ordinal,
+        count: 1,
+      })
+    })
+    const sorted = yield* sortLines(ends, isDescending ? ORDERS.descending : ORDERS.ascending, pace)
+    const order = sorted.map(({ ordinal }) => ordinal)
+    orders.set(this.identity, order)
+    return order
   }
 
   private allPages(): number[] {
@@ -117,14 +143,14 @@ export abstract class Dictionary {
     indexes: number[],
     best: BestLines | undefined,
     pace: Pace,
-    use: (page: Page, index: number) => void,
+    use: (page: Page, index: number) => 'done' | undefined,
   ) {
     for (let at = 0; at < indexes.length; at += PAGES_AT_ONCE) {
       if (at > 0 && best) yield* best.trim(pace)
       if (at > 0 && pace.due()) yield pace.pause()
       const some = indexes.length > PAGES_AT_ONCE ? indexes.slice(at, at + PAGES_AT_ONCE) : indexes
       const pages = yield* wait(this.pages(some))
-      for (let i = 0; i < some.length; i++) use(pages[i], some[i])
+      for (let i = 0; i < some.length; i++) if (use(pages[i], some[i])) return
     }
   }
 }
@@ -137,64 +163,4 @@ function pagesOf(ordinals: Int32Array): number[] {
     end = (indexes[indexes.length - 1] + 1) * PAGE_ORDINALS
   }
   return indexes
-}
-
-/** Tells which values of one page after another a filter passes. */
-class Sieve {
-  /** No rank outside these passes. */
-  from = 0
-  to = 0
-  private readonly needle: string | undefined
-  private readonly isBounded: boolean
-  private containing: Uint8Array | undefined = undefined
-
-  constructor(
-    private readonly dictionary: Dictionary,
-    private readonly filter: TagFilter,
-  ) {
-    this.needle = (filter.contains && foldText(filter.contains)) || undefined
-    this.isBounded = !dictionary.isAllIn(filter.contains ? { ...filter, contains: '' } : filter)
-  }
-
-  /** Returns false if nothing in the page passes. */
-  turnTo(page: Page): boolean {
-    const { stem } = this.dictionary
-    this.from = this.isBounded ? leading(page, (rank) => this.isEarly(stem + page.value(rank))) : 0
-    if (this.from === page.length) return false
-    this.to = this.isBounded
-      ? leading(page, (rank) => !this.isLate(stem + page.value(rank)))
-      : page.length
-    if (this.from >= this.to) return false
-    if (this.needle === undefined) return true
-    this.containing = ranksContaining(page, this.needle, !stem.endsWith(':'))
-    return this.containing !== undefined
-  }
-
-  passes(rank: number): boolean {
-    return rank >= this.from && rank < this.to && (!this.containing || this.containing[rank] === 1)
-  }
-
-  private isEarly(tag: string): boolean {
-    const { prefix, gt, gte } = this.filter
-    if (compareTags(tag, prefix) < 0) return true
-    return (
-      (gt !== undefined && compareTags(tag, gt) <= 0) ||
-      (gte !== undefined && compareTags(tag, gte) < 0)
-    )
-  }
-
-  private isLate(tag: string): boolean {
-    const { prefix, lt, lte } = this.filter
-    if (!hasPrefix(tag, prefix) && compareTags(tag, prefix) > 0) return true
-    return (
-      (lt !== undefined && compareTags(tag, lt) >= 0) ||
-      (lte !== undefined && compareTags(tag, lte) > 0)
-    )
-  }
-}
-
-/** How many of the page's first ranks pass the test. Most pages lie wholly on one side of a bound. */
-function leading({ length }: Page, passes: (rank: number) => boolean): number {
-  if (length === 0 || passes(length - 1)) return length
-  return passes(0) ? partitionPoint(1, length - 1, passes) : 0
 }

@@ -54,27 +54,31 @@ export class BestLines {
     if (!last) return 0
     const isLate =
       order === 'descending'
-        ? compareTags(page.value(page.length - 1), last.tag) < 0
-        : compareTags(page.value(0), last.tag) > 0
+        ? page.compare(page.length - 1, last.tag) < 0
+        : page.compare(0, last.tag) > 0
     if (order === 'count') return last.count + Number(isLate)
     return isLate ? Infinity : 0
   }
 
-  /** Returns false if the line comes too late for the list. */
-  offer(value: string, ordinal: number, count: number): boolean {
+  offer(value: string, ordinal: number, count: number): void {
     const { lines, last, compare } = this
     const { limit } = this.selection
     const line = { tag: value, ordinal, count }
-    if (limit === 0 || (last && compare(line, last) > 0)) return false
+    if (limit === 0 || (last && compare(line, last) > 0)) return
     let at = lines.push(line) - 1
     if (limit <= SHORT) {
       for (; at > 0 && compare(line, lines[at - 1]) < 0; at--) lines[at] = lines[at - 1]
       lines[at] = line
     } else if (lines.length === 2 * limit && limit <= 4 * SORTED_AT_ONCE) lines.sort(compare)
-    else return true
+    else return
     if (lines.length > limit) lines.length = limit
     if (lines.length === limit) this.last = lines[limit - 1]
-    return true
+  }
+
+  /** Whether, in tag order, nothing from this value on gets on the list. */
+  isPast(page: Page, rank: number): boolean {
+    const sign = this.selection.order === 'descending' ? -1 : 1
+    return this.last !== undefined && sign * page.compare(rank, this.last.tag) > 0
   }
 
   /** `offer` cannot pause to sort a long list, so whoever offers many lines calls this now and then. */

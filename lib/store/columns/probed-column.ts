@@ -34,7 +34,7 @@ export class ProbedColumn extends BaseColumn {
   protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {
     const found: [ordinal: number, count: number][] = []
     const highest = new Highest(commonestWanted(selection))
-    for (const batch of batchesOf(yield* this.names.matching(selection, pace))) {
+    for (const batch of batchesOf(yield* this.ordinalsOf(selection, pace))) {
       const heads = yield* this.headsAt(batch, pace)
       for (const i of [...heads.keys()].sort((a, b) => heads[b].size - heads[a].size)) {
         if (heads[i].size < highest.bar) break
@@ -79,7 +79,7 @@ export class ProbedColumn extends BaseColumn {
   *holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet> {
     if (ids?.size === 0) return BlockSet.EMPTY
     const uniter = new Uniter()
-    yield* this.visitTags(yield* this.names.matching(filter, pace), ids, pace, (set) =>
+    yield* this.visitTags(yield* this.ordinalsOf(filter, pace), ids, pace, (set) =>
       uniter.add(ids ? intersect(ids, set) : set),
     )
     return uniter.finish()
@@ -97,6 +97,18 @@ export class ProbedColumn extends BaseColumn {
         yield* visitSegments(this.view, head, ids, pace, (set) => use(set, batch[i]))
       }
     }
+  }
+
+  private *ordinalsOf(filter: TagFilter, pace: Pace): Coroutine<number[]> {
+    const { names } = this
+    const passing = names.isAllIn(filter)
+      ? undefined
+      : yield* names.passing(filter, undefined, pace)
+    const ordinals: number[] = []
+    for (let ordinal = 1; ordinal <= names.length; ordinal++) {
+      if (!passing || passing[ordinal]) ordinals.push(ordinal)
+    }
+    return ordinals
   }
 
   private *headsAt(ordinals: readonly number[], pace: Pace): Coroutine<readonly Head[]> {

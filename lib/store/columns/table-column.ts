@@ -1,6 +1,6 @@
 // One column of a table. Each operation goes through the row groups that matter: first their chunks,
 // and then the flips that wait in their heads.
-import { allReady } from '../../eventually.js'
+import { allReady, type Eventually, whenReady } from '../../eventually.js'
 import type { Chunk } from '../../numbers/chunk.js'
 import { type Counts, counter, MOST_COUNTED } from '../../numbers/counter.js'
 import { Pairs } from '../../numbers/pairs.js'
@@ -9,7 +9,7 @@ import { workbench } from '../../numbers/workbench.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { partitionPoint } from '../../search.js'
-import { intersect, subtract, unite } from '../../set/algebra.js'
+import { subtract, unite } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { concatenate } from '../../set/many.js'
 import { overlapsWindows } from '../../set/window-bitmap.js'
@@ -19,7 +19,7 @@ import type { Flips } from '../records/flips.js'
 import type { Head } from '../records/head.js'
 import { setOfPoints } from '../records/point.js'
 import { BaseColumn, commonestWanted } from './base-column.js'
-import type { Selected, Selection, TagFilter } from './column.js'
+import type { Selected, Selection, StoredWindow, TagFilter } from './column.js'
 import type { Dictionary } from './dictionary.js'
 import { LargestTags, LISTED_TAGS } from './largest.js'
 import { ORDERS } from './lines.js'
@@ -30,6 +30,8 @@ import { groupOf, type Rows, type Table } from './table.js'
 const GROUPS_AT_ONCE = 16
 /** IDs are few if they are less than one in this many rows. */
 const FEW_ROWS = 16
+/** Up to this many IDs are looked up one by one, which is quicker than making masks. */
+const LOOKED_UP = 1024
 
 /** What a column has in one row group. */
 interface Piece {
@@ -132,37 +134,51 @@ export class TableColumn extends BaseColumn {
     return pairs.after(flipped)
   }
 
+  override storedWindow(window: number): Eventually<StoredWindow | undefined> {
+    if (this.table.windows.length === 0) return undefined
+    return whenReady(
+      this.load([this.table.ownerOf(window)]),
+      ([{ rows, chunk, flips, from, to }]) => {
+        if (!chunk || !rows?.isRun || rows.ids.firstWindow !== window) return undefined
+        const changed: number[] = []
+        for (let i = from; i < to; i++) if (flips.window(i) === window) changed.push(flips.low(i))
+        return { chunk, changed }
+      },
+    )
+  }
+
   *holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet> {
+    if (ids && ids.size <= LOOKED_UP) return yield* this.lookUp(ids, filter, pace)
     let wanted: Uint8Array | undefined
     if (!this.dictionary.isAllIn(filter)) {
-      wanted = new Uint8Array(this.ordinalLimit)
-      const ordinals = yield* this.dictionary.matching(filter, pace)
-      if (ordinals.length === 0) return BlockSet.EMPTY
-      for (const ordinal of ordinals) wanted[ordinal] = 1
+      wanted = yield* this.dictionary.passing(filter, undefined, pace)
+      if (!wanted.includes(1)) return BlockSet.EMPTY
     }
-    // Looking up a few IDs is quicker than going through whole chunks.
-    const areFew = ids && ids.size <= 1024 * ids.blocks.length && ids.size <= slots.length
-    if (areFew) return yield* this.lookUp(ids, wanted, pace)
     const stored: BlockSet[] = []
     const flipped: number[] = []
+    const pairs = new Pairs()
     for (const batch of this.batchesOf(ids)) {
       for (const { rows, chunk, flips, from, to } of yield* wait(this.load(batch))) {
-        if (rows && chunk) stored.push(storedHolders(rows, chunk, wanted))
-        for (let i = from; i < to; i++) flipped.push(flips.window(i), flips.low(i))
+        if (rows && chunk) stored.push(storedHolders(rows, chunk, ids, wanted, pairs))
+        for (let i = from; i < to; i++) {
+          if (!ids || ids.has(flips.window(i), flips.low(i)))
+            flipped.push(flips.window(i), flips.low(i))
+        }
         if (pace.due()) yield pace.pause()
       }
     }
     const unsure = setOfPoints(flipped)
-    const held = unite(
-      subtract(concatenate(stored), unsure),
-      yield* this.lookUp(unsure, wanted, pace),
-    )
-    return ids ? intersect(ids, held) : held
+    return unite(subtract(concatenate(stored), unsure), yield* this.lookUp(unsure, filter, pace))
   }
 
-  private *lookUp(ids: BlockSet, wanted: Uint8Array | undefined, pace: Pace): Coroutine<BlockSet> {
+  /** As `holding`. It reads only the pages of the dictionary that the IDs need. */
+  private *lookUp(ids: BlockSet, filter: TagFilter, pace: Pace): Coroutine<BlockSet> {
+    const { dictionary } = this
     const { rows, ordinals, length } = yield* this.pairsOf(ids, pace)
     if (length === 0) return BlockSet.EMPTY
+    const wanted = dictionary.isAllIn(filter)
+      ? undefined
+      : yield* dictionary.passing(filter, ordinals.slice(0, length).sort(), pace)
     const words = new Ranks(ids).words
     let end = 0
     for (let i = 0, last = -1; i < length; i++) {
@@ -269,11 +285,29 @@ function findSlots(rows: Rows, words: Uint32Array, from: number, to: number): nu
   return count
 }
 
-/** The rows that have a wanted ordinal in the chunk or, without `wanted`, any. */
-function storedHolders(rows: Rows, chunk: Chunk, wanted: Uint8Array | undefined): BlockSet {
-  const { rows: own, ordinals, length } = chunk.pairs()
-  const selected = workbench().selected.fill(0)
-  for (let i = 0; i < length && own[i] < rows.ids.size; i++) {
+/** Those of the IDs that have a wanted ordinal in the chunk or, without `wanted`, any. */
+function storedHolders(
+  rows: Rows,
+  chunk: Chunk,
+  ids: BlockSet | undefined,
+  wanted: Uint8Array | undefined,
+  pairs: Pairs,
+): BlockSet {
+  const { mask, selected } = workbench()
+  if (!ids) mask.fill(-1)
+  else if (!rows.mask(ids)) return BlockSet.EMPTY
+  let count = 0
+  for (let word = 0; 32 * word < rows.ids.size; word++) {
+    for (let bits = mask[word]; bits !== 0; bits &= bits - 1) {
+      slots[count++] = 32 * word + 31 - Math.clz32(bits & -bits)
+    }
+  }
+  while (count > 0 && slots[count - 1] >= rows.ids.size) count--
+  pairs.length = 0
+  chunk.gather(slots, slots, count, pairs)
+  const { rows: own, ordinals, length } = pairs
+  selected.fill(0)
+  for (let i = 0; i < length; i++) {
     selected[own[i] >> 5] |= (wanted ? wanted[ordinals[i]] : 1) << own[i]
   }
   return rows.slots.selected()

@@ -12,7 +12,7 @@ import type { Interval, TextBounds } from '../../query/bounds.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { Expression } from '../../query/expression.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Cells, Counts } from '../columns/column.js'
+import type { Cells, Column, Counts } from '../columns/column.js'
 import type { Batch } from './batch.js'
 import type { Budget } from './budget.js'
 import type { Ids } from './matcher.js'
@@ -108,6 +108,8 @@ export interface Counter {
   count(ids: Ids): Coroutine<Lines>
   /** The values of the IDs. The `ordinals` of the result are codes. */
   cellsOf(batch: Batch): Coroutine<Cells>
+  /** Only a counter whose codes are the ordinals of a column has this. */
+  column?(): Coroutine<Column>
   /** The lines for counts that the caller has made from `cellsOf`. */
   choose(counts: Counts): Coroutine<Lines>
 }

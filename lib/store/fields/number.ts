@@ -1,11 +1,18 @@
 // A number field gives an ID at most one number. reading/number-field.ts does the work on its segments.
 import { Intervals } from '../../numbers/intervals.js'
-import type { Tally } from '../../numbers/numbers.js'
+import type { Numbers, Tally } from '../../numbers/numbers.js'
 import { Ranking } from '../../numbers/ranking.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { Expression } from '../../query/expression.js'
 import type { BlockSet } from '../../set/block-set.js'
-import { gather, IntervalSource, rank, summarize, tallyNumbers } from '../reading/number-field.js'
+import {
+  gather,
+  IntervalSource,
+  numbersIn,
+  rank,
+  summarize,
+  tallyNumbers,
+} from '../reading/number-field.js'
 import { TagSource } from '../reading/tag-source.js'
 import type { Head } from '../records/head.js'
 import type { Batch } from './batch.js'
@@ -51,6 +58,19 @@ export class NumberField implements Field, Countable {
 
   numbersOf(batch: Batch): Coroutine<Float64Array> {
     return gather(this.matcher.view, this.head, batch.words, this.matcher.pace)
+  }
+
+  /** The stored numbers of one window, if it has any, and the low parts whose numbers have changed. */
+  *storedWindow(window: number): Coroutine<{ numbers: Numbers | undefined; changed: number[] }> {
+    const { head } = this
+    const index = head.directory?.holderOf(window) ?? -1
+    const numbers = index < 0 ? undefined : yield* wait(numbersIn(this.matcher.view, head, index))
+    const { pending } = head
+    const changed: number[] = []
+    for (let i = pending.rank(window, 0); i < pending.length && pending.window(i) === window; i++) {
+      changed.push(pending.low(i))
+    }
+    return { numbers, changed }
   }
 
   *tally(ids: Ids, step: number, tally: Tally): Coroutine<void> {

@@ -1,6 +1,6 @@
 // Counts the values of a text field. The column chooses the lines, and a value's code is its ordinal.
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import type { Cells, Counts, Selected, Selection } from '../columns/column.js'
+import type { Cells, Column, Counts, Selected, Selection } from '../columns/column.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { Batch } from './batch.js'
 import { sizeOfText } from './budget.js'
@@ -50,6 +50,10 @@ export class TextCounter implements Counter {
     const cells = yield* column.cellsOf(batch.ids, this.field.matcher.pace)
     this.codeLimit = column.ordinalLimit
     return cells
+  }
+
+  column(): Coroutine<Column> {
+    return this.field.column()
   }
 
   *choose(counts: Counts): Coroutine<Lines> {

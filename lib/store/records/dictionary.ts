@@ -49,7 +49,8 @@ export class DictionaryState implements ColumnRecord {
   }
 
   retainedBytes(): number {
-    return OBJECT_BYTES + this.full.length
+    // Readers keep the order of the pages, in both directions, for as long as this object lives.
+    return OBJECT_BYTES + this.full.length + 16 * this.pages
   }
 }
 
@@ -117,9 +118,23 @@ export class Page implements ColumnRecord {
     return this.text.slice(this.starts[rank], this.starts[rank + 1])
   }
 
+  /**
+   * Compares one of its values with some text, in tag order, without making a string of it. With
+   * `asPrefix`, a value that starts with the text counts as equal.
+   */
+  compare(rank: number, other: string, asPrefix = false): number {
+    const { text, starts } = this
+    const [start, length] = [starts[rank], starts[rank + 1] - starts[rank]]
+    for (let i = 0; i < length && i < other.length; i++) {
+      if (text.charCodeAt(start + i) === other.charCodeAt(i)) continue
+      return (text.codePointAt(start + i) as number) - (other.codePointAt(i) as number)
+    }
+    return asPrefix && length > other.length ? 0 : length - other.length
+  }
+
   /** The value's slot, or -1. */
   slotOf(value: string): number {
-    const isBefore = (rank: number) => compareTags(this.value(rank), value) < 0
+    const isBefore = (rank: number) => this.compare(rank, value) < 0
     if (this.length === 0 || isBefore(this.length - 1)) return -1
     const rank = partitionPoint(0, this.length, isBefore)
     return this.value(rank) === value ? this.slots[rank] : -1

@@ -116,7 +116,8 @@ export function compareTags(a: string, b: string): number {
   if (isReserved(a) !== isReserved(b)) return isReserved(a) ? 1 : -1
   const shared = Math.min(a.length, b.length)
   for (let i = 0; i < shared; i++) {
-    if (a[i] !== b[i]) return (a.codePointAt(i) as number) - (b.codePointAt(i) as number)
+    if (a.charCodeAt(i) === b.charCodeAt(i)) continue
+    return (a.codePointAt(i) as number) - (b.codePointAt(i) as number)
   }
   return a.length - b.length
 }

@@ -8,15 +8,16 @@
 // members of the countries with each ID's plans gives the members of the pairs, and so on inwards.
 import { IdSetError } from '../../errors.js'
 import { Summaries } from '../../numbers/summary.js'
-import type { Coroutine } from '../../query/coroutine.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Cells, Counts } from '../columns/column.js'
+import type { Cells, Column, Counts } from '../columns/column.js'
 import { Batch } from '../fields/batch.js'
 import type { Counter, Lines } from '../fields/field.js'
 import { setField } from '../fields/fields.js'
 import { PairTable } from '../fields/pair-table.js'
 import type { FacetValue } from '../fields/types.js'
 import type { Facet } from './check-facets.js'
+import { crossTabulate, type Tabulation } from './cross-tab.js'
 import type { Panel } from './panel.js'
 
 const IDS_AT_ONCE = 65536
@@ -63,16 +64,47 @@ class Inside {
   *add(batch: Batch, members: Members, groups: number): Coroutine<void> {
     const { panel, summaries } = this
     const { pace } = panel.matcher
-    panel.budget.takeCounts((groups - this.groups) * summaries.length)
-    this.groups = groups
+    this.reserve(groups)
     panel.budget.takeSteps(members.length * (summaries.length + this.levels.length))
     for (const [i, field] of this.facet.stats?.entries() ?? []) {
       const numbers = yield* panel.field(field).number.numbersOf(batch)
-      summaries[i].reserve(groups)
       summaries[i].addRows(numbers, members.ranks, members.groups, members.length)
       if (pace.due()) yield pace.pause()
     }
     for (const level of this.levels) yield* level.add(batch, members, groups)
+  }
+
+  /**
+   * All that is inside an outermost facet, for cross-tab.ts; undefined if it goes deeper, or is not
+   * text. `lineOf` gives the line for a code of that facet, or -1.
+   */
+  *tabulations(lineOf: (code: number) => number): Coroutine<Tabulation[] | undefined> {
+    const all = this.summaries.length > 0 ? [this.tabulation(undefined, lineOf)] : []
+    for (const level of this.levels) {
+      const { counter, inside } = level
+      if (!counter.column || inside.levels.length > 0) return undefined
+      const groupOf = (outer: number, code: number, count: number) =>
+        lineOf(outer) < 0 ? -1 : level.count(lineOf(outer), code, count)
+      all.push(inside.tabulation(yield* counter.column(), groupOf))
+    }
+    return all
+  }
+
+  private tabulation(inner: Column | undefined, groupOf: Tabulation['count']): Tabulation {
+    const stats = this.facet.stats?.map((field) => this.panel.field(field).number) ?? []
+    const count: Tabulation['count'] = (outer, code, ids) => {
+      const group = groupOf(outer, code, ids)
+      this.reserve(group + 1)
+      return group
+    }
+    return { inner, stats, summaries: this.summaries, count }
+  }
+
+  private reserve(groups: number): void {
+    if (groups <= this.groups) return
+    this.panel.budget.takeCounts((groups - this.groups) * this.summaries.length)
+    this.groups = groups
+    for (const summaries of this.summaries) summaries.reserve(groups)
   }
 
   /** Puts the group's results in its line. A line that counts no ID may have the group -1. */
@@ -111,8 +143,8 @@ class Level {
   constructor(
     private readonly panel: Panel,
     readonly facet: Facet,
-    private readonly counter: Counter,
-    private readonly inside: Inside,
+    readonly counter: Counter,
+    readonly inside: Inside,
   ) {
     this.table = new PairTable((pairs) => panel.budget.takeCounts(pairs))
   }
@@ -139,6 +171,14 @@ class Level {
   }
 
   /** This facet's lines within one outer group, with all that is inside them. */
+  /** Counts IDs of an outer group that have the code, and returns their group. */
+  count(outer: number, code: number, ids: number): number {
+    const group = this.table.add(outer, code)
+    this.table.counts[group] += ids
+    this.outerGroups = Math.max(this.outerGroups, outer + 1)
+    return group
+  }
+
   *linesOf(outer: number): Coroutine<Lines> {
     const chosen = yield* this.counter.choose(this.countsOf(outer))
     if (!this.facet.facets && !this.facet.stats) return chosen
@@ -243,8 +283,11 @@ export function* fillLines(
   const lineOfCode = new Int32Array(codes.reduce((a, b) => Math.max(a, b)) + 1)
   for (const [line, code] of codes.entries()) if (code >= 0) lineOfCode[code] = line + 1
   const step = Math.min(IDS_AT_ONCE, Math.floor(CELLS_AT_ONCE / mostRanges(facet)))
-  for (let from = 0; from < ids.size; from += step) {
-    const batch = Batch.from(ids, from, step)
+  const tabulations = yield* inside.tabulations((code) => (lineOfCode[code] ?? 0) - 1)
+  const column = tabulations && (yield* counter.column?.() ?? wait(undefined))
+  const rest = column ? yield* crossTabulate(column, tabulations, ids, pace) : ids
+  for (let from = 0; from < rest.size; from += step) {
+    const batch = Batch.from(rest, from, step)
     panel.budget.allowSteps(batch.size)
     const members = membersOf(yield* counter.cellsOf(batch), lineOfCode)
     if (members.length > 0) yield* inside.add(batch, members, lines.length)
