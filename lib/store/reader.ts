@@ -344,8 +344,7 @@ export abstract class Reader<
       const limit = engine.checkLimit(given.limit)
       const pace = new Pace(given.signal)
       const ids = await engine.evaluate(new StoreCatalog(view), expression, pace)
-      const lines = await run(countTags(view, ids, prefix, limit, pace))
-      return lines.map(({ tag, count }) => ({ tag, count }))
+      return run(countTags(view, ids, prefix, limit, pace))
     })
   }
 

@@ -2,15 +2,23 @@ import type { Eventually } from '../../eventually.js'
 import type { Counts } from '../../numbers/counter.js'
 import type { Pairs } from '../../numbers/pairs.js'
 import type { Pace } from '../../pace.js'
-import type { Coroutine } from '../../query/coroutine.js'
+import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
+import type { View } from '../reading/view.js'
 import { PAGE_ORDINALS } from '../records/dictionary.js'
 import type { Cells, Column, Selected, Selection, StoredWindow, TagFilter } from './column.js'
 import type { Dictionary } from './dictionary.js'
 
 /** What all columns do through their dictionaries. */
 export abstract class BaseColumn implements Column {
-  constructor(readonly dictionary: Dictionary) {}
+  constructor(
+    protected readonly view: View,
+    readonly dictionary: Dictionary,
+  ) {}
+
+  get stem(): string {
+    return this.dictionary.stem
+  }
 
   get ordinalLimit(): number {
     return this.dictionary.pageCount * PAGE_ORDINALS
@@ -25,6 +33,16 @@ export abstract class BaseColumn implements Column {
   /** As `cellsOf`. */
   abstract pairsOf(ids: BlockSet, pace: Pace): Coroutine<Pairs>
   abstract holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet>
+
+  *has(prefix: string, pace: Pace): Coroutine<boolean> {
+    const selection = { prefix, order: 'ascending', limit: 1 } as const
+    const { dictionary } = this
+    if (dictionary.hasOnlyHeldTags && dictionary.isAllIn(selection)) return true
+    const [first] = (yield* this.select(undefined, selection, pace)).lines
+    if (!first || dictionary.hasOnlyHeldTags) return first !== undefined
+    if ((yield* wait(this.view.head(this.stem + first.value))).size > 0) return true
+    return (yield* this.top(undefined, selection, pace)).lines.length > 0
+  }
 
   *top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
     const isIdle = (selection.limit === 0 && !selection.total) || ids?.size === 0

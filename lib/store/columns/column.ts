@@ -12,7 +12,8 @@ import type { BlockSet } from '../../set/block-set.js'
 
 /** A tag with how many of some IDs it holds. */
 export interface Line {
-  readonly tag: string
+  /** The tag without the column's stem. */
+  readonly value: string
   readonly ordinal: number
   readonly count: number
 }
@@ -61,8 +62,12 @@ export interface Selected {
 }
 
 export interface Column {
+  /** All its tags start with this. */
+  readonly stem: string
   /** Every ordinal is below this. */
   readonly ordinalLimit: number
+  /** Whether a tag under the prefix holds an ID. */
+  has(prefix: string, pace: Pace): Coroutine<boolean>
   /** The tags that hold some of the IDs, with their counts. Undefined stands for all IDs. */
   top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
   /**

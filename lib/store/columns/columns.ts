@@ -7,6 +7,7 @@ import type { BlockSet } from '../../set/block-set.js'
 import type { View } from '../reading/view.js'
 import { stemOf } from '../records/schema.js'
 import { hasPrefix, isNumberField, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import type { Facet } from '../types.js'
 import type { BaseColumn } from './base-column.js'
 import type { Column, Line } from './column.js'
 import { ORDERS, sortLines } from './lines.js'
@@ -17,6 +18,8 @@ import { unstoredColumn } from './unstored.js'
 
 /** Together these prefixes take in all tags and number fields. */
 export const EVERYTHING: readonly string[] = [NUMBERS_PREFIX, '']
+
+const LINES_PER_LOOK = 4096
 
 const NO_NAMES = new NameList('')
 
@@ -64,13 +67,17 @@ export function* countTags(
   prefix: string,
   limit: number,
   pace: Pace,
-): Coroutine<Line[]> {
+): Coroutine<Facet[]> {
   if (limit === 0 || ids.size === 0) return []
-  const lists: Line[][] = []
-  for (const column of yield* wait(columnsOf(view, prefix, pace))) {
-    lists.push((yield* column.top(ids, { prefix, limit, order: 'count' }, pace)).lines)
+  const columns = yield* wait(columnsOf(view, prefix, pace))
+  let lines: Line[] = []
+  for (const column of columns) {
+    for (const line of (yield* column.top(ids, { prefix, limit, order: 'count' }, pace)).lines) {
+      const length = lines.push({ value: column.stem + line.value, ordinal: 0, count: line.count })
+      if (length % LINES_PER_LOOK === 0 && pace.due()) yield pace.pause()
+    }
     if (pace.due()) yield pace.pause()
   }
-  if (lists.length === 1) return lists[0]
-  return (yield* sortLines(lists.flat(), ORDERS.count, pace)).slice(0, limit)
+  if (columns.length > 1) lines = (yield* sortLines(lines, ORDERS.count, pace)).slice(0, limit)
+  return lines.map(({ value, count }) => ({ tag: value, count }))
 }

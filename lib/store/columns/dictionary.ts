@@ -22,6 +22,8 @@ export abstract class Dictionary {
     readonly pageCount: number,
   ) {}
 
+  /** Whether it has a tag only while that holds an ID, and so is never empty. */
+  abstract readonly hasOnlyHeldTags: boolean
   /** Another object once any value has changed. */
   abstract get identity(): object
 
@@ -64,7 +66,7 @@ export abstract class Dictionary {
 
   /** As `Column.select`. */
   *select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
-    const best = new BestLines(this.stem, selection)
+    const best = new BestLines(selection)
     const sieve = new Sieve(this.stem, selection)
     const isDescending = selection.order === 'descending'
     let total = 0
@@ -115,7 +117,7 @@ export abstract class Dictionary {
     yield* this.visit(this.allPages(), undefined, pace, (page, ordinal) => {
       if (page.length === 0) return
       ends.push({
-        tag: detachedTag(page.value(isDescending ? page.length - 1 : 0)),
+        value: detachedTag(page.value(isDescending ? page.length - 1 : 0)),
         ordinal,
         count: 1,
       })

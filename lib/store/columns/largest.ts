@@ -77,14 +77,15 @@ export class LargestTags {
   constructor(
     /** The records that they follow from. */
     private readonly basis: readonly object[],
+    stem: string,
     private readonly extent: Extent,
     /** Their counts are their sizes, and descend. */
     lines: readonly Line[],
     /** No other tag is larger than this. */
     private readonly floor: number,
   ) {
-    this.tags = lines.map(({ tag }) => detachedTag(tag))
-    this.lines = lines.map(({ ordinal, count }, i) => ({ tag: this.tags[i], ordinal, count }))
+    this.tags = lines.map(({ value }) => detachedTag(stem + value))
+    this.lines = lines.map((line) => ({ ...line, value: detachedTag(line.value) }))
   }
 
   isFor(basis: readonly object[]): boolean {
@@ -133,7 +134,7 @@ export class LargestTags {
       const count = whole ? countShared(ids, whole) : yield* countIn(view, head, ids, pace)
       if (count < highest.bar) continue
       highest.add(count)
-      found.push({ tag: tags[i], ordinal: lines[i].ordinal, count })
+      found.push({ value: lines[i].value, ordinal: lines[i].ordinal, count })
     }
     return floor < highest.bar ? found : undefined
   }

@@ -13,9 +13,9 @@ const SORTED_AT_ONCE = 4096
 type Compare = (a: Line, b: Line) => number
 
 export const ORDERS: Record<Selection['order'], Compare> = {
-  count: (a, b) => b.count - a.count || compareTags(a.tag, b.tag),
-  ascending: (a, b) => compareTags(a.tag, b.tag),
-  descending: (a, b) => compareTags(b.tag, a.tag),
+  count: (a, b) => b.count - a.count || compareTags(a.value, b.value),
+  ascending: (a, b) => compareTags(a.value, b.value),
+  descending: (a, b) => compareTags(b.value, a.value),
 }
 
 /** A merge sort that pauses. It may reorder `lines`. */
@@ -33,16 +33,12 @@ export function* sortLines(lines: Line[], compare: Compare, pace: Pace): Corouti
 
 /** The first lines in a selection's order, of those that it is offered. */
 export class BestLines {
-  /** Until the end, their tags lack the stem, which changes no order. */
   private lines: Line[] = []
   /** Nothing after this line can be on the list. */
   private last: Line | undefined = undefined
   private readonly compare: Compare
 
-  constructor(
-    private readonly stem: string,
-    private readonly selection: Selection,
-  ) {
+  constructor(private readonly selection: Selection) {
     this.compare = ORDERS[selection.order]
   }
 
@@ -54,8 +50,8 @@ export class BestLines {
     if (!last) return 0
     const isLate =
       order === 'descending'
-        ? page.compare(page.length - 1, last.tag) < 0
-        : page.compare(0, last.tag) > 0
+        ? page.compare(page.length - 1, last.value) < 0
+        : page.compare(0, last.value) > 0
     if (order === 'count') return last.count + Number(isLate)
     return isLate ? Infinity : 0
   }
@@ -63,7 +59,7 @@ export class BestLines {
   offer(value: string, ordinal: number, count: number): void {
     const { lines, last, compare } = this
     const { limit } = this.selection
-    const line = { tag: value, ordinal, count }
+    const line = { value, ordinal, count }
     if (limit === 0 || (last && compare(line, last) > 0)) return
     let at = lines.push(line) - 1
     if (limit <= SHORT) {
@@ -78,7 +74,7 @@ export class BestLines {
   /** Whether, in tag order, nothing from this value on gets on the list. */
   isPast(page: Page, rank: number): boolean {
     const sign = this.selection.order === 'descending' ? -1 : 1
-    return this.last !== undefined && sign * page.compare(rank, this.last.tag) > 0
+    return this.last !== undefined && sign * page.compare(rank, this.last.value) > 0
   }
 
   /** `offer` cannot pause to sort a long list, so whoever offers many lines calls this now and then. */
@@ -94,11 +90,6 @@ export class BestLines {
     const { limit } = this.selection
     const lines = limit <= SHORT ? this.lines : yield* sortLines(this.lines, this.compare, pace)
     if (lines.length > limit) lines.length = limit
-    for (let i = 0; i < lines.length; i++) {
-      const { tag, ordinal, count } = lines[i]
-      lines[i] = { tag: this.stem + tag, ordinal, count }
-      if ((i + 1) % SORTED_AT_ONCE === 0 && pace.due()) yield pace.pause()
-    }
     return lines
   }
 }

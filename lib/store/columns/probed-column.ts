@@ -24,11 +24,11 @@ const HEADS_AT_ONCE = 256
 export class ProbedColumn extends BaseColumn {
   /** `listed` are the heads by ordinal, where the view has just listed them all. */
   constructor(
-    private readonly view: View,
+    view: View,
     private readonly names: NameList,
     private readonly listed?: readonly Head[],
   ) {
-    super(names)
+    super(view, names)
   }
 
   protected *count(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Counts> {

@@ -67,6 +67,8 @@ export class StoredTable extends Table {
 }
 
 class StoredDictionary extends Dictionary {
+  readonly hasOnlyHeldTags = true
+
   constructor(
     private readonly view: View,
     private readonly column: number,

@@ -49,12 +49,12 @@ const ranks = new Int32Array(65536)
 
 export class TableColumn extends BaseColumn {
   constructor(
-    private readonly view: View,
+    view: View,
     private readonly table: Table,
     private readonly column: number,
     dictionary: Dictionary,
   ) {
-    super(dictionary)
+    super(view, dictionary)
   }
 
   override *top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
@@ -88,7 +88,7 @@ export class TableColumn extends BaseColumn {
     const { lines } = yield* super.top(undefined, { ...selection, limit: LISTED_TAGS }, pace)
     const floor = lines[LISTED_TAGS - 1]?.count ?? 0
     const larger = lines.filter(({ count }) => count > floor)
-    const made = new LargestTags(basis, extent, larger, floor)
+    const made = new LargestTags(basis, dictionary.stem, extent, larger, floor)
     view.cache.set(key, made)
     return made
   }

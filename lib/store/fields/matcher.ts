@@ -8,7 +8,7 @@ import type { Source } from '../../query/source.js'
 import { countShared, intersect, subtract } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { BIGINTS } from '../../set/id-set.js'
-import { uniteAll } from '../../set/many.js'
+import { intersectAll, uniteAll } from '../../set/many.js'
 import { StoreCatalog } from '../columns/catalog.js'
 import { allIds } from '../columns/unions.js'
 import type { View } from '../reading/view.js'
@@ -38,24 +38,30 @@ export class Matcher {
     return ids ?? allIds(this.view, this.pace)
   }
 
-  /** A negative expression is taken from all IDs. */
-  evaluate(expression: Expression): Eventually<BlockSet> {
-    return this.paced(() => uniteFew(expression) ?? this.plan(expression))
+  /** The IDs that match all the expressions. A negative one is taken from all IDs. */
+  evaluate(expressions: readonly Expression[]): Eventually<BlockSet> {
+    return this.paced(() => {
+      if (expressions.length > SEGMENTS_AT_ONCE || !expressions.every(hasFewSegments)) {
+        return this.plan(expressions.length === 1 ? expressions[0] : and(expressions))
+      }
+      if (expressions.length === 1) return uniteFew(expressions[0])
+      return whenReady(allReady(expressions.map(uniteFew)), intersectAll)
+    })
   }
 
   /** Those of the IDs that match. */
   narrow(ids: BlockSet, expression: Expression): Eventually<BlockSet> {
     return this.paced(() => {
-      const found = ids.blocks.length <= BLOCKS_AT_ONCE ? uniteFew(expression) : undefined
-      if (found) return whenReady(found, (own) => intersect(ids, own))
+      if (ids.blocks.length <= BLOCKS_AT_ONCE && hasFewSegments(expression))
+        return whenReady(uniteFew(expression), (own) => intersect(ids, own))
       return this.plan(and(expressionOf(ids), expression))
     })
   }
 
   /** Those of the IDs that do not match. */
   exclude(ids: BlockSet, expression: Expression): Eventually<BlockSet> {
-    const found = ids.blocks.length <= BLOCKS_AT_ONCE ? uniteFew(expression) : undefined
-    if (found) return whenReady(found, (own) => subtract(ids, own))
+    if (ids.blocks.length <= BLOCKS_AT_ONCE && hasFewSegments(expression))
+      return whenReady(uniteFew(expression), (own) => subtract(ids, own))
     return this.plan(and(expressionOf(ids), not(expression)))
   }
 
@@ -84,13 +90,20 @@ export class Matcher {
   }
 }
 
-/** The IDs of `opened` sources; undefined for any other expression, or too many segments. */
-function uniteFew(expression: Expression): Eventually<BlockSet> | undefined {
-  if (!(expression instanceof Query) || expression.term.kind !== 'opened') return undefined
-  const { sources } = expression.term
-  let segments = 0
-  for (const source of sources) segments += source.segmentCount
-  if (segments > SEGMENTS_AT_ONCE) return undefined
+const sourcesIn = (expression: Expression) =>
+  expression instanceof Query && expression.term.kind === 'opened'
+    ? expression.term.sources
+    : undefined
+
+/** Whether `uniteFew` takes the expression. */
+function hasFewSegments(expression: Expression): boolean {
+  const segments = sourcesIn(expression)?.reduce((sum, source) => sum + source.segmentCount, 0)
+  return segments !== undefined && segments <= SEGMENTS_AT_ONCE
+}
+
+/** The IDs of a few `opened` sources. */
+function uniteFew(expression: Expression): Eventually<BlockSet> {
+  const sources = sourcesIn(expression) as readonly Source[]
   const fetched = sources.map((source) => source.fetch(SEGMENTS[source.segmentCount]))
   return whenReady(allReady(fetched), (parts) => {
     const sets: BlockSet[] = []

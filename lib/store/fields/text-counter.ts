@@ -91,8 +91,9 @@ export class TextCounter implements Counter {
     const { pace } = field.matcher
     const missing = this.selected && new Set(this.selected)
     const result: Lines = { lines: [], codes: [], total: top.total }
-    for (const { tag, ordinal, count } of top.lines) {
-      const value = tag.slice(field.prefix.length)
+    for (const line of top.lines) {
+      const { ordinal, count } = line
+      const value = field.valueIn(line)
       listing.budget.take('line', sizeOfText(value))
       const length = result.lines.push({ value, count, selected: missing?.delete(value) ?? false })
       if (listing.codes) result.codes.push(ordinal)

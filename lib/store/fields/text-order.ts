@@ -12,14 +12,14 @@ import { sourceOfSet } from '../../query/plan/leaf.js'
 import { subtract } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { uniteAll } from '../../set/many.js'
-import type { Line, Selected } from '../columns/column.js'
+import type { Selected } from '../columns/column.js'
 import { Batch } from './batch.js'
 import { appendEntries, compareValues, countThrough } from './entries.js'
 import type { Entry, Order, SortValue } from './field.js'
 import { type Ids, opened } from './matcher.js'
 import type { TextValues } from './text-values.js'
 
-/** Reading one tag takes about as long as counting the values of this many IDs. */
+/** Reading one tag takes about as long as counting this many IDs, or passing over this many counts. */
 const IDS_PER_TAG = 256
 /** So few tags are read in any case, since counting has a cost of its own. */
 const FEW_TAGS = 4
@@ -46,11 +46,12 @@ export class TextOrder implements Order {
     }
     // The IDs that sort by this value, or by an earlier one, have all been dealt with.
     let passed = after?.value as string | undefined
-    let tagsLeft = FEW_TAGS + Math.floor(ids.size / IDS_PER_TAG)
+    const { ordinalLimit } = yield* this.field.column()
+    let tagsLeft = FEW_TAGS + Math.floor((ids.size + ordinalLimit) / IDS_PER_TAG)
     let tags = Math.min(count, FIRST_TAGS, tagsLeft)
     while (entries.length < count && tags <= tagsLeft) {
       const { lines } = yield* this.select(undefined, passed, tags)
-      const values = lines.map((line) => this.valueOf(line))
+      const values = lines.map((line) => this.field.valueIn(line))
       const before = entries.length
       yield* this.takeByTags(ids, values, after, entries, count)
       if (values.length < tags) return entries
@@ -133,7 +134,7 @@ export class TextOrder implements Order {
     for (let sum = lines[0].count; length < lines.length && sum + lines[length].count <= most; ) {
       sum += lines[length++].count
     }
-    const last = this.valueOf(lines[length - 1])
+    const last = this.field.valueIn(lines[length - 1])
     if (length === 1) {
       appendEntries(entries, count, yield* this.tied(ids, last), 0, last)
       return last
@@ -158,10 +159,6 @@ export class TextOrder implements Order {
     const selection = { ...filter, order: descending ? 'descending' : 'ascending', limit } as const
     const column = yield* field.column()
     return yield* ids ? column.top(ids, selection, pace) : column.select(undefined, selection, pace)
-  }
-
-  private valueOf({ tag }: Line): string {
-    return tag.slice(this.field.prefix.length)
   }
 
   /** Those of the IDs that have no value within the bounds. */

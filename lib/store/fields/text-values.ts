@@ -2,7 +2,7 @@ import type { TextBounds } from '../../query/bounds.js'
 import type { Coroutine } from '../../query/coroutine.js'
 import type { Source } from '../../query/source.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Column, TagFilter } from '../columns/column.js'
+import type { Column, Line, TagFilter } from '../columns/column.js'
 import type { Batch } from './batch.js'
 import type { Matcher } from './matcher.js'
 
@@ -14,6 +14,8 @@ export interface TextValues {
   /** As in `Field`. Whoever comes across a value sets it. */
   isSeen: boolean
   column(): Coroutine<Column>
+  /** The field's value in a line of its column. */
+  valueIn(line: Line): string
   /** The IDs that have each of the values. */
   sourcesOf(values: readonly string[]): Coroutine<Source[]>
   /** The field's tags whose values are within the bounds. */

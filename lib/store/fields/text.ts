@@ -6,7 +6,7 @@ import { type Expression, Query } from '../../query/expression.js'
 import { sourceOfSet } from '../../query/plan/leaf.js'
 import type { Source } from '../../query/source.js'
 import type { BlockSet } from '../../set/block-set.js'
-import type { Column, TagFilter } from '../columns/column.js'
+import type { Column, Line, TagFilter } from '../columns/column.js'
 import { columnOf } from '../columns/columns.js'
 import { TagSource } from '../reading/tag-source.js'
 import { compareTags } from '../records/tag-bytes.js'
@@ -35,15 +35,7 @@ export class TextField implements Field, TextValues {
   /** Whether any ID has a value. */
   *exists(): Coroutine<boolean> {
     if (this.isSeen || this.isAbsent) return this.isSeen
-    const { prefix, matcher } = this
-    const column = yield* this.column()
-    const selection = { prefix, order: 'ascending', limit: 1 } as const
-    const [first] = (yield* column.select(undefined, selection, matcher.pace)).lines
-    if (first) yield* this.sourcesOf([first.tag.slice(prefix.length)])
-    // A column in memory may still list a value that has lost all its IDs. Then only counting can tell.
-    if (first && !this.isSeen) {
-      this.isSeen = (yield* column.top(undefined, selection, matcher.pace)).lines.length > 0
-    }
+    this.isSeen = yield* (yield* this.column()).has(this.prefix, this.matcher.pace)
     this.isAbsent = !this.isSeen
     return this.isSeen
   }
@@ -90,6 +82,10 @@ export class TextField implements Field, TextValues {
   *column(): Coroutine<Column> {
     this.own ??= yield* wait(columnOf(this.matcher.view, this.name, this.matcher.pace))
     return this.own
+  }
+
+  valueIn({ value }: Line): string {
+    return value.slice(this.prefix.length - (this.own as Column).stem.length)
   }
 
   *sourcesOf(values: readonly string[]): Coroutine<Source[]> {

@@ -1,6 +1,6 @@
 // Works out which IDs pass a search's query and filters.
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import { all, and, type Expression, needsUniverse, not } from '../../query/expression.js'
+import { all, type Expression, needsUniverse, not } from '../../query/expression.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Choice } from '../fields/field.js'
 import type { Kinds } from '../fields/fields.js'
@@ -33,7 +33,7 @@ export function* match(
       named.push(yield* kinds.interpret(filter.any))
       const passing = yield* kinds.matching(named[0])
       const isOwn = stats.includes(field) || facets.some((facet) => facet.field === field)
-      if (isOwn) own.push({ field, ids: yield* wait(matcher.evaluate(passing)) })
+      if (isOwn) own.push({ field, ids: yield* wait(matcher.evaluate([passing])) })
       else shared.push(passing)
     }
     for (const required of filter.all) {
@@ -50,10 +50,9 @@ export function* match(
   }
   // `among` only narrows. Unless something else bounds the matches, they must be IDs of the store.
   if (among) shared.push(expressionOf(among), ...(shared.every(needsUniverse) ? [all()] : []))
-  const common = shared.length > 1 ? and(shared) : shared.at(0)
 
   // Leaving one filter out is the AND of those before it with the AND of those after it.
-  const before: Ids[] = [common === undefined ? undefined : yield* wait(matcher.evaluate(common))]
+  const before: Ids[] = [shared.length > 0 ? yield* wait(matcher.evaluate(shared)) : undefined]
   for (let i = 0; i < own.length; i++) before.push(yield* wait(matcher.both(before[i], own[i].ids)))
   const without = new Map<string, Ids>()
   let after: Ids

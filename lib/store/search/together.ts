@@ -111,6 +111,6 @@ class Shared {
       if (!matches || alternatives.length === 1) return matches
       found.push(matches)
     }
-    return yield* wait(matcher.evaluate(or(found.map(expressionOf))))
+    return yield* wait(matcher.evaluate([or(found.map(expressionOf))]))
   }
 }
