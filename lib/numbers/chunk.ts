@@ -5,6 +5,7 @@
 // greatest (a u32 each), and a byte for the layout.
 import { WINDOW_IDS } from '../blocks/block.js'
 import { partitionPoint } from '../search.js'
+import { Resident } from './arena.js'
 import { Pairs } from './pairs.js'
 import { inWholeGroups, malformedChunk, packSequence, Sequence } from './sequence.js'
 
@@ -63,7 +64,7 @@ export function encodeChunk({ rows, ordinals }: Pairs, from: number, to: number)
 
 const unpacked = new Int32Array(WINDOW_IDS)
 
-export class Chunk {
+export class Chunk extends Resident {
   readonly layout: Layout
   /** How many ordinals it has, and their bounds. */
   readonly size: number
@@ -75,12 +76,10 @@ export class Chunk {
   readonly ordinals: Sequence
   /** For counter.ts: how often each ordinal from `least` on occurs, once that has been needed. */
   totals: Int32Array | undefined = undefined
-  /** For counter.ts: where a copy lies in kernel memory, and in which round of its arena. */
-  address = 0
-  round = -1
 
   /** It keeps the bytes. Throws CORRUPT if their structure is wrong; `pairs` checks the rest. */
-  constructor(readonly bytes: Uint8Array) {
+  constructor(bytes: Uint8Array) {
+    super(bytes)
     const end = bytes.length - TRAILER_BYTES
     if (end < 0) throw malformedChunk()
     const data = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)

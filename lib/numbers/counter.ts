@@ -2,7 +2,7 @@
 // has to wait takes the counts out with `suspend`, and puts them back with `resume`.
 import type { Chunk } from './chunk.js'
 import { Layout } from './chunk.js'
-import { COUNTER_BYTES, workbench } from './workbench.js'
+import { SCRATCH_BYTES, workbench } from './workbench.js'
 
 /** One count covers at most this many ordinals. A larger dictionary takes several. */
 export const MOST_COUNTED = 2 ** 20
@@ -10,16 +10,10 @@ export const MOST_COUNTED = 2 ** 20
 const MOST_RANKED = 256
 
 // The counter's memory, in words: the counts with their spare one and padding, the ordinals of a
-// result, room for one chunk and for a mask over its ordinals, and the arena.
+// result, and a mask over the ordinals of one chunk.
 const ORDINALS = MOST_COUNTED + 64
-const SCRATCH = ORDINALS + MOST_COUNTED
-const SCRATCH_BYTES = 4 * 2 ** 20
-const SPREAD = SCRATCH + SCRATCH_BYTES / 4
+const SPREAD = ORDINALS + MOST_COUNTED
 const MOST_SPREAD = 2 ** 22
-const ARENA = SPREAD + MOST_SPREAD / 32 + 16
-const ARENA_BYTES = COUNTER_BYTES - 4 * ARENA
-/** A full arena starts afresh once this many times its size has been copied past it. */
-const MISSES_PER_ROUND = 16
 
 /** Ordinals in ascending order, each with a count above zero. */
 export interface Counts {
@@ -30,14 +24,9 @@ export interface Counts {
 class Counter {
   private readonly kernels = workbench().kernels
   private readonly words = workbench().counter
-  private readonly bytes = new Uint8Array(this.words.buffer)
   private readonly start = this.words.byteOffset
   private first = 0
   private span = 0
-  // Copying a chunk in takes as long as counting a twentieth of it, so chunks stay in an arena.
-  private round = 0
-  private used = 0
-  private missed = 0
 
   /** Opens a count of the `span` ordinals from `first` on. Others are passed over. */
   open(first: number, span: number): void {
@@ -119,7 +108,7 @@ class Counter {
       }
       return
     }
-    const index = this.addressOf(chunk)
+    const index = chunk.locate()
     const { layout, ordinals } = chunk
     const spread = layout === Layout.Cells ? mask.byteOffset : this.start + 4 * SPREAD
     if (layout === Layout.Pairs) kernels.spreadOverPairs(index, mask.byteOffset, spread)
@@ -127,28 +116,6 @@ class Counter {
       kernels.spreadOverLists(index, mask.byteOffset, ordinals.length, spread)
     kernels.countInto(this.start + 4 * to, first, span)
     kernels.countCells(index + ordinals.start, spread, invert)
-  }
-
-  /**
-   * Where a copy of the chunk lies, until the next call. A full arena keeps what it has, so that a
-   * scan larger than it still finds some chunks there.
-   */
-  addressOf(chunk: Chunk): number {
-    if (chunk.round === this.round) return chunk.address
-    const { length } = chunk.bytes
-    if (this.missed > MISSES_PER_ROUND * ARENA_BYTES) {
-      this.round++
-      this.used = this.missed = 0
-    }
-    const fits = this.used + length <= ARENA_BYTES
-    const address = this.start + (fits ? 4 * ARENA + this.used : 4 * SCRATCH)
-    this.bytes.set(chunk.bytes, address)
-    if (fits) {
-      chunk.address = address
-      chunk.round = this.round
-      this.used += (length + 15) & ~15
-    } else this.missed += length
-    return address
   }
 }
 

@@ -2,7 +2,6 @@
 // works in the workbench and in the counter's memory, so nothing may come between its calls.
 import { WINDOW_IDS } from '../blocks/block.js'
 import { type Chunk, Layout } from './chunk.js'
-import { counter } from './counter.js'
 import type { Numbers } from './numbers.js'
 import type { Summaries } from './summary.js'
 import { workbench } from './workbench.js'
@@ -51,8 +50,7 @@ export function crossTab(
   keys.fill(0, 0, 2 * WINDOW_IDS)
   for (const [chunk, weight] of [[outer, innerDigits] as const, [inner, 1] as const]) {
     if (!chunk) continue
-    const cells = counter().addressOf(chunk)
-    kernels.addDigits(cells, chunk.least - 1, digitsOf(chunk) - 1, weight, keys.byteOffset)
+    kernels.addDigits(chunk.locate(), chunk.least - 1, digitsOf(chunk) - 1, weight, keys.byteOffset)
   }
   /** The keys that occur, each followed by its group. */
   const found: number[] = []

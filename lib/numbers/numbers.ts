@@ -9,6 +9,7 @@
 //   ranking.ts and summary.ts   what a sort and the stats of a search gather over many segments
 //   workbench.ts  the kernels and their memory, which the files for columns share
 import { BlockSet } from '../set/block-set.js'
+import { Resident } from './arena.js'
 import type { Codes, Decoded } from './encoding.js'
 import type { Intervals } from './intervals.js'
 import type { Ranked, Ranking } from './ranking.js'
@@ -65,7 +66,7 @@ export class Numbers {
   private readonly slots: Slots
   /** Code 1 stands for `least / factor`, and 0 for no number. Doubles stand for themselves. */
   private readonly codes: Codes
-  private readonly bytes: Uint8Array
+  private readonly resident: Resident
   private readonly least: number
   private readonly factor: number
   private readonly lastCode: number
@@ -82,12 +83,12 @@ export class Numbers {
     this.max = max
     this.slots = slotsOf(ids)
     this.codes = inSlots(codes, ids, this.slots)
-    this.bytes = new Uint8Array(this.codes.buffer)
+    this.resident = new Resident(new Uint8Array(this.codes.buffer))
   }
 
   /** An upper estimate of the memory that it keeps alive, apart from its IDs. */
   retainedBytes(): number {
-    return OBJECT_BYTES + this.bytes.length
+    return OBJECT_BYTES + this.codes.byteLength
   }
 
   /** The ID's number, or NaN if it has none. */
@@ -102,11 +103,10 @@ export class Numbers {
 
   /** The numbers in the order of their IDs. They lie in the workbench's `output`, until its next use. */
   borrowValues(): Float64Array {
-    const { kernels, inputBytes, output } = workbench()
+    const { kernels, output } = workbench()
     const { length, BYTES_PER_ELEMENT: width } = this.codes
-    inputBytes.set(this.bytes)
     kernels.expandCodes(
-      inputBytes.byteOffset,
+      this.resident.locate(),
       width,
       length,
       this.least,
@@ -175,11 +175,10 @@ export class Numbers {
       this.forEachMasked((value) => tally.add(value, 1))
       return
     }
-    const { kernels, inputBytes, mask, outputWords } = workbench()
-    inputBytes.set(this.bytes)
+    const { kernels, mask, outputWords } = workbench()
     outputWords.fill(0, 0, cells + 1)
     kernels.countCodes(
-      inputBytes.byteOffset,
+      this.resident.locate(),
       codes.BYTES_PER_ELEMENT,
       codes.length,
       mask.byteOffset,
@@ -198,15 +197,14 @@ export class Numbers {
   /** Adds the numbers of those of the IDs that have one to the first of the summaries. */
   summarize(ids: BlockSet, summaries: Summaries): void {
     if (!this.slots.mask(ids)) return
-    const { kernels, inputBytes, input, mask, summary: results } = workbench()
+    const { kernels, mask, summary: results } = workbench()
     const { codes } = this
     if (codes instanceof Float64Array) {
       this.forEachMasked((value) => summaries.add(0, 1, value, value, value))
       return
     }
-    inputBytes.set(this.bytes)
     const kernel = codes instanceof Uint16Array ? kernels.summarize16 : kernels.summarize32
-    kernel(input.byteOffset, codes.length, mask.byteOffset, results.byteOffset)
+    kernel(this.resident.locate(), codes.length, mask.byteOffset, results.byteOffset)
     const [count, lowest, highest, sum] = results
     if (count > 0) this.addCodes(summaries, 0, count, lowest, highest, sum)
   }
@@ -233,7 +231,7 @@ export class Numbers {
   copyCodes(): number {
     const { inputBytes } = workbench()
     const width = this.codes.BYTES_PER_ELEMENT
-    inputBytes.fill(0, this.bytes.length, width * MOST_NUMBERS).set(this.bytes)
+    inputBytes.fill(0, this.codes.byteLength, width * MOST_NUMBERS).set(this.resident.bytes)
     return width
   }
 
@@ -242,15 +240,14 @@ export class Numbers {
     const { slots, codes } = this
     const { sign, after } = ranking
     if (!slots.mask(ids)) return
-    const { kernels, inputBytes, mask, outputWords } = workbench()
+    const { kernels, mask, outputWords } = workbench()
     for (let i = outdated.from; i < outdated.to; i++) {
       const slot = slots.find(outdated.ids.window(i), outdated.ids.low(i))
       if (slot >= 0) mask[slot >> 5] &= ~(1 << slot)
     }
     if (after && !this.narrowToLater(sign, after)) return
-    inputBytes.set(this.bytes)
     const count = kernels.bestSlots(
-      inputBytes.byteOffset,
+      this.resident.locate(),
       codes.BYTES_PER_ELEMENT,
       codes.length,
       mask.byteOffset,
@@ -326,14 +323,13 @@ export class Numbers {
   /** Sets the workbench's `selected` to the slots from `min` to `max`; false if there are none. */
   private select(min: number, max: number): boolean {
     if (max < this.min || min > this.max) return false
-    const { kernels, inputBytes, selected } = workbench()
+    const { kernels, selected } = workbench()
     const { length, BYTES_PER_ELEMENT: width } = this.codes
     // The bounds are compared as numbers, never scaled, so that rounding cannot move them.
     const low = this.lastCode === 0 ? min : this.codesThat((value) => value < min) + 1
     const high = this.lastCode === 0 ? max : this.codesThat((value) => value <= max)
     if (low > high) return false
-    inputBytes.set(this.bytes)
-    kernels.selectCodes(inputBytes.byteOffset, width, length, low, high, selected.byteOffset)
+    kernels.selectCodes(this.resident.locate(), width, length, low, high, selected.byteOffset)
     selected.fill(0, length >> 5)
     return true
   }

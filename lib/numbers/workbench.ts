@@ -1,6 +1,6 @@
 // The number kernels and their memory. They are a module of their own, made on first use, so that
-// a program without numbers pays nothing for them. Nothing stays in this memory: each operation
-// copies one segment in, and is done with it before it returns.
+// a program without numbers pays nothing for them. Each operation is done with this memory
+// before it returns; only arena.ts keeps anything in it.
 import { instantiate, type Memory } from '../kernels/instantiate.js'
 import { BINARY } from './binary.generated.js'
 
@@ -84,9 +84,13 @@ export const MOST_NUMBERS = 65536
 const LIST_BYTES = 8 * MOST_NUMBERS + 256
 const MASK_BYTES = MOST_NUMBERS / 8
 /** counter.ts divides this up. The system backs only the pages that get used. */
-export const COUNTER_BYTES = 28 * 2 ** 20
+const COUNTER_BYTES = 9 * 2 ** 20
+/** For arena.ts: room for any one thing, and for those that stay. */
+export const SCRATCH_BYTES = 4 * 2 ** 20
+export const ARENA_BYTES = 24 * 2 ** 20
 /** With room for the kernels' own data and their stack, which come first. */
-const MEMORY_BYTES = 2 * LIST_BYTES + 2 * MASK_BYTES + COUNTER_BYTES + 65536
+const MEMORY_BYTES =
+  2 * LIST_BYTES + 2 * MASK_BYTES + COUNTER_BYTES + SCRATCH_BYTES + ARENA_BYTES + 65536
 
 class Workbench {
   readonly kernels: Kernels
@@ -105,6 +109,7 @@ class Workbench {
   /** For a kernel that has several results. */
   readonly summary: Float64Array
   readonly counter: Int32Array
+  readonly arena: Uint8Array
 
   constructor() {
     this.kernels = instantiate<Kernels>(BINARY, MEMORY_BYTES)
@@ -125,6 +130,11 @@ class Workbench {
     this.selectedBytes = new Uint8Array(buffer, masks + MASK_BYTES, MASK_BYTES)
     this.summary = new Float64Array(buffer, masks + 2 * MASK_BYTES, 4)
     this.counter = new Int32Array(buffer, masks + 2 * MASK_BYTES + 64, COUNTER_BYTES / 4)
+    this.arena = new Uint8Array(
+      buffer,
+      this.counter.byteOffset + COUNTER_BYTES,
+      SCRATCH_BYTES + ARENA_BYTES,
+    )
   }
 }
 

@@ -115,10 +115,12 @@ export class LargestTags {
       CHUNK_NS * chunks + CELL_NS * cells * Math.min(share, 1 - share) + ORDINAL_NS * ordinalLimit
     // This is the last count on the list if the IDs are spread evenly over the tags.
     const expected = share * (lines[wanted - 1]?.count ?? 0)
+    if (floor > 0 && expected <= floor) return undefined
     let time = 0
-    for (let i = 0; i < lines.length && lines[i].count >= expected; i++)
+    for (let i = 0; i < lines.length && lines[i].count >= expected; i++) {
       time += timeFor(lines[i], ids)
-    if (time > passTime || (floor > 0 && expected <= floor)) return undefined
+      if (time > passTime) return undefined
+    }
 
     const found: Line[] = []
     const highest = new Highest(wanted)

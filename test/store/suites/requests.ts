@@ -120,6 +120,14 @@ function comparable(found, expected) {
   return JSON.stringify(partsOf(found, expected)).replaceAll('],[', '],\n[')
 }
 
+/** Compares the total, the first page, the facets and the stats. */
+export async function expectSameAnswer(reader, model: ItemModel, request) {
+  const [found, expected] = [await reader.search(request), model.search(request)]
+  const message = JSON.stringify(request)
+  expect([found.total, found.ids], message).toEqual([expected.total, expected.ids.slice(0, 20)])
+  expect(comparable(found, expected), message).toBe(comparable(expected, expected))
+}
+
 /** Returns a function that also compares the following page. */
 export async function expectSameSearch(
   random: Random,
