@@ -3,10 +3,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { MemoryLevel } from 'memory-level'
-import { expect, it } from 'vitest'
+import { expect, it, vi } from 'vitest'
 import { type Random, seeded } from '../support/random.js'
 import { newPath } from './places.js'
 import { ItemModel } from './suites/item-model.js'
+import { expectShop } from './suites/search.js'
+import { SHOP } from './suites/shop.js'
 import { expectSound, opened } from './suites/venue.js'
 import { startWriter } from './writer-process.js'
 
@@ -99,6 +101,22 @@ it.each([
       expect(isDeepStrictEqual(found, expected), JSON.stringify(request)).toBe(true)
     }
   }
+})
+
+it('answers a filter panel from a snapshot and a follower, as of their states', async () => {
+  const folder = newPath()
+  const store = await opened(folder)
+  await store.put(1, { brand: 'gone', old: 5 })
+  const follower = await opened(folder, { readOnly: true, follow: true })
+  await follower.search({ facets: ['brand', 'old'], sort: { by: 'brand' } })
+  await store.putAll(SHOP)
+  await vi.waitUntil(async () => (await follower.search()).total === SHOP.length, 20_000)
+  await expectShop(follower)
+  const snapshot = await store.snapshot()
+  await store.putAll(SHOP.map(([id]) => [id + 2, { brand: 'Nokia', year: 'new', size: id }]))
+  await store.compact()
+  await expectShop(snapshot)
+  await snapshot.close()
 })
 
 it('says what type it wanted', async () => {

@@ -5,6 +5,7 @@ import { itemSuite } from './items.js'
 import { keySuite } from './keys.js'
 import { maintenanceSuite } from './maintenance.js'
 import { readingSuite } from './reading.js'
+import { searchSuite } from './search.js'
 import type { Venue } from './venue.js'
 import { writingSuite } from './writing.js'
 
@@ -14,6 +15,7 @@ export function conformanceSuite(venue: Venue) {
   describe('reading', () => readingSuite(venue))
   describe('items', () => itemSuite(venue))
   describe('many items', () => bulkSuite(venue))
+  describe('search', () => searchSuite(venue))
   describe('keys', () => keySuite(venue))
   describe('maintenance', () => maintenanceSuite(venue))
   if (venue.isolated) describe('isolation', () => isolationSuite(venue))

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { all, and, not, parseQuery, where } from '../../../lib/index.js'
-import { collect, failureOf, openerOf, type Venue } from './venue.js'
+import { pagedIds } from './search.js'
+import { collect, openerOf, type Venue } from './venue.js'
 
 const PRODUCTS = [
   [1, { colour: 'red', size: ['s', 'm'], price: 30, sale: true }],
@@ -10,7 +11,7 @@ const PRODUCTS = [
   [5, { price: -4 }],
 ] as const
 
-/** What items and search do, case by case. */
+/** What items do, and the plainest searches, case by case. */
 export function itemSuite(venue: Venue) {
   const formatVersion = venue.columns ? 3 : 2
   const fresh = async (options?) => (await openerOf(venue))(options)
@@ -128,15 +129,7 @@ export function itemSuite(venue: Venue) {
     [{ by: 'price', descending: true }, [1, 2, 3, 5, 4]],
     [{ by: 'unknown', descending: true }, [1, 2, 3, 4, 5]],
   ])('pages through the sort %o', async (sort, expected) => {
-    const store = await shop()
-    const ids = []
-    let after: string | undefined
-    do {
-      const page = await store.search({ sort, limit: 1, after })
-      ids.push(...page.ids)
-      after = page.next
-    } while (after)
-    expect(ids).toEqual(expected)
+    expect(await pagedIds(await shop(), { sort, limit: 1 })).toEqual(expected)
   })
 
   it('reaches a page deeper than one pass of the sort', async () => {
@@ -159,31 +152,5 @@ export function itemSuite(venue: Venue) {
     expect(result.ids).toEqual([1])
     expect(Object.keys(result.facets)).toEqual(['__proto__', 'toString'])
     expect(result.stats.constructor).toMatchObject({ count: 1, sum: 3 })
-  })
-
-  it('refuses a malformed request', async () => {
-    const store = await shop()
-    const { next } = await store.search({ limit: 1 })
-    for (const request of [
-      { filter: {} },
-      { filters: { 'a:b': 'c' } },
-      { filters: { price: { $gt: 1 } } },
-      { filters: { price: Number.NaN } },
-      { filters: { colour: [['red']] } },
-      { facets: 'colour' },
-      { sort: 'price' },
-      { limit: '20' },
-      { offset: -1 },
-      { after: 'nonsense' },
-      { after: next, sort: { by: 'price' } },
-    ]) {
-      expect(await failureOf(store.search(request as never)), JSON.stringify(request)).toBe(
-        'INVALID_ARGUMENT',
-      )
-    }
-    expect(await failureOf(store.search({ filters: { a: Array(70_000).fill('x') } }))).toBe(
-      'LIMIT_EXCEEDED',
-    )
-    expect(await failureOf(store.search({ signal: AbortSignal.abort() }))).toBe('AbortError')
   })
 }
