@@ -3,6 +3,7 @@
 import { MemoryLevel } from 'memory-level'
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { all, and, prefix, where } from '../../lib/index.js'
+import { Pace } from '../../lib/pace.js'
 import { newClassicLevel, newPath } from './places.js'
 import { collect, expectSound, failureOf, opened } from './suites/venue.js'
 
@@ -68,6 +69,26 @@ describe('a long call', () => {
     setImmediate(() => controller.abort())
     expect(await failureOf(call(store, controller.signal))).toBe('AbortError')
     expect(await store.stats()).toEqual(before)
+  })
+
+  it.each([
+    ['text', { facets: ['word'], facetLimit: Infinity }],
+    ['numbers', { facets: ['price'], facetLimit: Infinity }],
+    ['IDs', { limit: Infinity }],
+  ])('pauses more often for a long list of %s than for a short one', async (_, request) => {
+    const store = await opened(new MemoryLevel())
+    const entries = Array.from({ length: 20_000 }, (_, id) => [id, { word: `${id}`, price: id }])
+    await store.putAll(entries as never)
+    await store.search(request)
+    hurryClock(10)
+    const pausesOf = async (more) => {
+      const pause = vi.spyOn(Pace.prototype, 'pause')
+      await store.search({ ...request, ...more })
+      const { length } = pause.mock.calls
+      pause.mockRestore()
+      return length
+    }
+    expect(await pausesOf({})).toBeGreaterThan((await pausesOf({ facetLimit: 5, limit: 5 })) + 3)
   })
 
   it.each(['idsOf', 'assignIds'])('pauses within a long list of keys: %s', async (call) => {

@@ -109,7 +109,7 @@ it('answers a filter panel from a snapshot and a follower, as of their states', 
   await store.put(1, { brand: 'gone', old: 5 })
   const follower = await opened(folder, { readOnly: true, follow: true })
   await follower.search({ facets: ['brand', 'old'], sort: { by: 'brand' } })
-  await store.putAll(SHOP)
+  await store.batch(SHOP.map(([id, item]) => ({ type: 'put', id, item })))
   await vi.waitUntil(async () => (await follower.search()).total === SHOP.length, 20_000)
   await expectShop(follower)
   const snapshot = await store.snapshot()

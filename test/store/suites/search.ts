@@ -70,8 +70,10 @@ export function searchSuite(venue: Venue) {
     { how: 'on bigints', nameOf: (id) => BigInt(id) << 60n, options: { ids: 'bigint' } },
     { how: 'on keys', nameOf: (id) => `product ${id}`, options: { keys: true } },
   ])('answers a filter panel $how', async ({ nameOf, options }) => {
-    const entries = SHOP.map(([id, item]) => [nameOf(id), item])
-    await expectShop(await storeOf(entries, options), nameOf)
+    const entries = SHOP.map(([id, item]) => [nameOf(id), item] as const)
+    const store = await storeOf(entries.slice(0, 4), options)
+    for (const [id, item] of entries.slice(4)) await store.put(id, item)
+    await expectShop(store, nameOf)
   })
 
   it('takes the values of facets back as filters', async () => {
