@@ -86,11 +86,18 @@ function best<T>(
   first: T,
   last: T,
 ): i32 {
-  const zones = listZones(mask, slots)
-  const stride = strideFor(zones)
   let length = 0
   let worstSlot = i32.MAX_VALUE
   limit = min(isFloat<T>() ? limit : floor(limit), sign > 0 ? f64(last) : -f64(first))
+  // Memory is read several times as fast in order, so that is how hopeless zones are dropped.
+  let zones = 0
+  for (let place = 0, listed = listZones(mask, slots); place < listed; place++) {
+    const zone = i32(load<u16>(ZONES + 2 * place))
+    const within = withinLimit<T>(codes + 32 * zone * sizeof<T>(), sign, limit, first, last)
+    store<u16>(ZONES + 2 * zones, zone)
+    zones += i32((within & load<i32>(mask + 4 * zone)) !== 0)
+  }
+  const stride = strideFor(zones)
   setEntry(heap + ENTRY_BYTES * wanted, -Infinity, 0)
   // Numbers often rise with the ID. In that order, each slot would push the one before it out.
   for (let turn = 0, place = 0; turn < zones; turn++) {
