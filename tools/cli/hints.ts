@@ -45,6 +45,11 @@ async function hintFor(store: WideStore, operand: Expression): Promise<string | 
   const term = operand instanceof Query ? operand.term : undefined
   if (term?.kind === 'where')
     return (await hasNumbers(store, term.field)) ? undefined : noSuchNumber(store, term.field)
+  if (term?.kind === 'text') {
+    if (await hasPrefix(store, `${term.field}:`)) return undefined
+    if (!(await hasField(store, term.field))) return noSuchField(store, term.field)
+    return `no ID has text in the field ${describe(term.field)}, and a bound in quotes compares text`
+  }
   if (term?.kind !== 'prefix' || (await hasPrefix(store, term.prefix))) return undefined
   return `no tag starts with ${describe(term.prefix)}`
 }
@@ -58,7 +63,21 @@ export async function hasNumbers(store: WideStore, field: string): Promise<boole
   return (await store.query(where(field, { gte: -Number.MAX_VALUE }), { limit: 1 })).size > 0
 }
 
+/** Whether some ID has a value in the field, of whichever kind. */
+export async function hasField(store: WideStore, field: string): Promise<boolean> {
+  return !(await store.search({ fields: [field], among: [], limit: 0 })).unknownFields
+}
+
+/** Says that the store has no `field`, and names one that differs only by a slip, if there is one. */
+export async function noSuchField(store: WideStore, field: string): Promise<string> {
+  async function* names() {
+    for await (const entry of store.fields()) yield entry.field
+  }
+  return `there is no field ${describe(field)}${await suggestion(field, names())}`
+}
+
 export async function noSuchNumber(store: WideStore, field: string): Promise<string> {
+  if (!(await hasField(store, field))) return noSuchField(store, field)
   const isText = await hasPrefix(store, `${field}:`)
   const fix = isText ? '; its values are text, and import --numbers would make them numbers' : ''
   return `no ID has a number in the field ${describe(field)}${fix}`
@@ -75,30 +94,34 @@ export async function noSuchTag(store: WideStore, tag: string): Promise<string> 
     const example = describe(`${tag} >= 0`)
     return `${describe(tag)} is no tag but a field of numbers, for a query such as ${example}`
   }
-  const similar = await findSimilar(store, tag)
-  const suggestion = similar === undefined ? '' : `; did you mean ${describe(similar)}?`
-  return `there is no tag ${describe(tag)}${suggestion}`
+  return `there is no tag ${describe(tag)}${await suggestion(tag, neighboursOf(store, tag))}`
 }
 
 /** False also for a name that no field can have, and where damage hides the answer. */
 const isNumberField = (store: WideStore, name: string) => hasNumbers(store, name).catch(() => false)
 
-async function findSimilar(store: WideStore, tag: string): Promise<string | undefined> {
-  const wanted = fold(tag)
+/** The tags that start as this one does, the likeliest first. */
+async function* neighboursOf(store: WideStore, tag: string): AsyncIterable<string> {
   const [first] = tag
   const stem = [...tag].slice(0, Math.ceil([...tag].length / 2)).join('')
+  for (const prefix of new Set([stem, first.toLowerCase(), first.toUpperCase()])) {
+    for await (const candidate of store.tags({ prefix })) yield candidate.tag
+  }
+}
+
+/** The end of a message that names the first candidate within a slip of `name`; empty if none is. */
+async function suggestion(name: string, candidates: AsyncIterable<string>): Promise<string> {
+  const wanted = fold(name)
   let budget = MOST_CANDIDATES
   try {
-    for (const prefix of new Set([stem, first.toLowerCase(), first.toUpperCase()])) {
-      for await (const candidate of store.tags({ prefix })) {
-        if (isOneSlipApart(wanted, fold(candidate.tag))) return candidate.tag
-        if (--budget === 0) return undefined
-      }
+    for await (const candidate of candidates) {
+      if (isOneSlipApart(wanted, fold(candidate))) return `; did you mean ${describe(candidate)}?`
+      if (--budget === 0) break
     }
   } catch {
     // Damage to other tags must not spoil an answer for the sake of a hint.
   }
-  return undefined
+  return ''
 }
 
 const fold = (tag: string) => tag.normalize('NFKC').toLowerCase().trim()

@@ -1,4 +1,4 @@
-// The items that `add` and `remove` are given, as arguments or on standard input.
+// The items that `add`, `remove` and `drop` are given, as arguments or on standard input.
 import { existsSync } from 'node:fs'
 import { BigIdSet } from '../../lib/index.js'
 import { describe } from '../../lib/internal.js'
@@ -66,13 +66,21 @@ export async function resolveListed(
   const known = BigIdSet.from(found.filter((id) => id !== undefined))
   const unknown = [...new Set(listed.filter((_, at) => found[at] === undefined))]
   if (unknown.length === 0) return known
-  const more = unknown.length > 1 ? ` and ${counted(unknown.length - 1, 'other')}` : ''
-  const which = `the key ${describe(unknown[0])}${more}`
   if (unknownKeys === 'skip') {
-    tell(`note: the store does not have ${which}`)
+    noteUnknownKeys(unknown)
     return known
   }
   const assigned = BigIdSet.from(await store.assignIds(unknown, { signal }))
-  tell(`note: ${which} ${more ? 'are' : 'is'} new to the store`)
+  tell(`note: ${someKeys(unknown)} ${unknown.length > 1 ? 'are' : 'is'} new to the store`)
   return BigIdSet.union([known, assigned])
+}
+
+/** Says that these keys are passed over, if there are any. */
+export function noteUnknownKeys(keys: readonly string[]): void {
+  if (keys.length > 0) tell(`note: the store does not have ${someKeys([...new Set(keys)])}`)
+}
+
+function someKeys(keys: readonly string[]): string {
+  const more = keys.length > 1 ? ` and ${counted(keys.length - 1, 'other')}` : ''
+  return `the key ${describe(keys[0])}${more}`
 }

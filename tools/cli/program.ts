@@ -172,16 +172,34 @@ command(
     'idset search shop.db --facet colour --facet size',
     "idset search shop.db 'NOT sold' --filter colour=red --filter colour=blue --sort -price",
     "idset search shop.db --filter price=10..50 --filter 'added>=2024-01-01' --stats price --json",
+    "idset search shop.db --filter 'colour!=red' --sort brand --sort -price --show name,price",
+    'idset search shop.db --interval price=10 --facet-contains brand=son --facet-total brand',
+    'idset search users.db --facet country:plan --stats country:spend --limit 0',
   ],
 )
-  .option('--filter <field=value>', 'keep this value; also FIELD=LOW..HIGH and FIELD<=N', repeated)
-  .option('--facet <field>', "count the field's values", repeated)
-  .option('--facet-limit <n>', 'list this many values of each facet, not 10', countArgument)
-  .option('--stats <field>', "sum up the field's numbers", repeated)
-  .option('--sort <[-]field>', 'sort by these numbers; with -, largest first')
+  .option('--filter <field=value>', 'keep this value; also F!=V, F=LOW..HIGH and F<=V', repeated)
+  .option('--filter-all <field=value>', 'the same, but each of these must hold', repeated)
+  .option('--exists <field>', 'keep the items that have a value in the field', repeated)
+  .option('--missing <field>', 'keep those that have none', repeated)
+  .option('--among <ids>', 'keep these IDs or keys, in this order unless sorted', namesArgument)
+  .addOption(
+    new Option('--among-file <file>', 'the same, one a line; - is stdin').conflicts('among'),
+  )
+  .option('--facet <field>', "count the field's values; A:B counts B for each A", repeated)
+  .option('--facet-limit <[field=]n>', 'list this many values, not 10', repeated)
+  .option('--facet-order <[field=]order>', 'list them by count or by value', repeated)
+  .option('--facet-prefix <field=text>', 'only values that start with this', repeated)
+  .option('--facet-contains <field=text>', 'only values that have this in them', repeated)
+  .option('--facet-total <field>', 'also say how many values there are', repeated)
+  .option('--interval <field=width>', 'a histogram with buckets this wide', repeated)
+  .option('--ranges <field=edges>', 'count between these edges, such as 10,50', repeated)
+  .option('--stats <field>', "sum up the field's numbers; A:B sums B for each A", repeated)
+  .option('--sort <[-]field>', 'sort by this, with - downwards; repeat to break ties', repeated)
+  .option('--show <fields>', "print these fields of the page's items", namesArgument)
   .option('--offset <n>', 'pass over this many matches', countArgument)
   .option('--after <next>', 'go on from the page that printed this')
   .option('--limit <n>', 'print this many matches, not 20', countArgument)
+  .addOption(ids())
   .addOption(json())
 
 command(
@@ -207,6 +225,10 @@ command('tags <store>', 'list the tags and their sizes', () => import('./command
   .option('--of <id>', 'only the tags of this ID or key')
   .addOption(ids())
   .addOption(json())
+
+command('fields <store>', 'list the fields and their kinds', () => import('./commands/fields.js'), [
+  'idset fields shop.db',
+]).addOption(json())
 
 command('stats <store>', "print a store's totals", () => import('./commands/stats.js'), [
   'idset stats tags.db --json',
@@ -236,6 +258,13 @@ withListOptions(
     ],
   ),
 ).option('--all', 'delete the whole tag')
+
+command(
+  'rename <store> <tag> <new>',
+  'give a tag another name',
+  () => import('./commands/rename.js'),
+  ['idset rename tags.db red colour:red'],
+).option('--overwrite', 'replace a tag that has the new name')
 
 command(
   'export <store> [tags...]',
@@ -274,8 +303,14 @@ command(
   'compact <store>',
   'fold pending changes and free space',
   () => import('./commands/compact.js'),
-  ['idset compact tags.db', 'idset compact tags.db --profile compact'],
-).addOption(profile('re-encode every set, and keep this profile'))
+  [
+    'idset compact tags.db',
+    'idset compact tags.db --profile compact',
+    'idset compact shop.db --columns',
+  ],
+)
+  .addOption(profile('re-encode every set, and keep this profile'))
+  .option('--columns', 'first store the columns, which takes the store to format version 3')
 
 command(
   'backup <store> <file>',

@@ -1,109 +1,83 @@
-import type { SearchRequest, SearchResult, Sort } from '../../../lib/index.js'
-import { describe } from '../../../lib/internal.js'
-import {
-  hasNumbers,
-  hasPrefix,
-  hintAtUnknownNames,
-  noSuchNumber,
-  noSuchTag,
-  parseQueryText,
-} from '../hints.js'
+import type { SearchResult, Sort } from '../../../lib/index.js'
+import { hasNumbers, hintAtUnknownNames, parseQueryText } from '../hints.js'
 import { signal } from '../interrupt.js'
-import { usesKeys } from '../keys.js'
+import { idsOfWords, type KeyFlags, parseWord, usesKeys } from '../keys.js'
+import { noteUnknownKeys } from '../listed-ids.js'
 import { toJson } from '../output/json.js'
-import { stdout, tell } from '../output/output.js'
-import { filtersOf } from '../search/filters.js'
-import { resultText } from '../search/text.js'
+import { stdout } from '../output/output.js'
+import { summariesText } from '../search/facet-text.js'
+import { type FacetFlags, summariesOf } from '../search/facets.js'
+import { type FilterFlags, filtersOf } from '../search/filters.js'
+import { noteMisfits } from '../search/notes.js'
+import { pageText } from '../search/page-text.js'
 import { type StoreFlags, type WideStore, withStore } from '../store.js'
 
-interface Options extends StoreFlags {
-  readonly filter?: readonly string[]
-  readonly facet?: readonly string[]
-  readonly facetLimit?: number
-  readonly stats?: readonly string[]
-  readonly sort?: string
+interface Options extends StoreFlags, KeyFlags, FilterFlags, FacetFlags {
+  readonly among?: readonly string[]
+  readonly amongFile?: string
+  readonly sort?: readonly string[]
+  readonly show?: readonly string[]
   readonly offset?: number
   readonly after?: string
   readonly limit?: number
   readonly json?: boolean
 }
 
-export function run(where: string, text: string | undefined, options: Options): Promise<void> {
+const ITEMS_AT_ONCE = 1 << 16
+
+export async function run(where: string, text: string | undefined, options: Options) {
   const query = text === undefined || text.trim() === '' ? undefined : parseQueryText(text)
-  const { facet: facets, facetLimit, stats, offset, after, limit } = options
-  return withStore(where, 'read', options, async (store) => {
-    const filters = await filtersOf(store, options.filter ?? [])
-    const sort = await sortOf(store, options.sort)
-    const request = {
-      query,
-      filters,
-      facets,
-      facetLimit,
-      stats,
-      sort,
-      offset,
-      after,
-      limit,
-      signal,
-    }
-    const result: SearchResult<bigint> = await store.search(request)
-    if (await usesKeys(store)) result.keys = await store.keysOf(result.ids, { signal })
+  const { amongFile, offset, after, limit, show: fields } = options
+  const words =
+    amongFile === undefined
+      ? options.among
+      : await (await import('../input/inputs.js')).readKeyLines({}, amongFile)
+  await withStore(where, 'read', options, async (store) => {
+    const hasKeys = await usesKeys(store, options)
+    const filters = await filtersOf(store, options)
+    const summaries = await summariesOf(store, options)
+    const sort = await Promise.all((options.sort ?? []).map((flag) => sortOf(store, flag)))
+    const among = words && (hasKeys ? await idsOfKeys(store, words) : words.map(parseAmong))
+    const request = { query, filters, among, ...summaries, sort, offset, after, limit, fields }
+    const result: SearchResult<bigint> = await store.search({ ...request, signal })
+    if (hasKeys) result.keys = await store.keysOf(result.ids, { signal })
     if (options.json) {
       await stdout.lines([toJson(result)])
     } else {
-      const sortValues = await numbersIn(store, sort?.by, result.ids)
-      const columns = process.stdout.isTTY ? process.stdout.columns || 80 : undefined
-      await stdout.lines(resultText(result, { request, sortValues, columns }))
+      const columns = [...new Set([...(fields ?? []), ...sort.flatMap(({ by }) => by ?? [])])]
+      if (columns.length > new Set(fields).size)
+        result.items = await itemsOf(store, result.ids, columns)
+      const width = process.stdout.isTTY ? process.stdout.columns || 80 : undefined
+      const counted = summaries.facets?.map(({ field }) => field)
+      await stdout.lines(pageText(result, request, columns))
+      await stdout.lines(summariesText(result, width, counted))
     }
     await stdout.flush()
     if (query !== undefined) await hintAtUnknownNames(store, query)
-    await hintAtFields(store, request)
+    await noteMisfits(store, filters, summaries, result.unknownFields)
   })
 }
 
 /** "id" is the ID itself, unless the store has numbers in a field of that name. */
-async function sortOf(store: WideStore, flag: string | undefined): Promise<Sort | undefined> {
-  if (flag === undefined) return undefined
+async function sortOf(store: WideStore, flag: string): Promise<Sort> {
   const field = flag.replace(/^[-+]/, '')
   const isById = field === '' || (/^id$/i.test(field) && !(await hasNumbers(store, field)))
   return { by: isById ? undefined : field, descending: flag.startsWith('-') }
 }
 
-async function numbersIn(store: WideStore, field: string | undefined, ids: readonly bigint[]) {
-  if (field === undefined) return []
-  const values: (number | undefined)[] = []
-  for (const id of ids) {
-    signal.throwIfAborted()
-    const numbers = await store.numbersOf(id)
-    values.push(Object.hasOwn(numbers, field) ? numbers[field] : undefined)
-  }
-  return values
+const parseAmong = (word: string) => parseWord(word, '--among: ')
+
+async function idsOfKeys(store: WideStore, words: readonly string[]): Promise<bigint[]> {
+  const found = await idsOfWords(store, words, {})
+  noteUnknownKeys(words.filter((_, at) => found[at] === undefined))
+  return found.filter((id) => id !== undefined)
 }
 
-async function hintAtFields(
-  store: WideStore,
-  {
-    filters = {},
-    facets = [],
-    stats = [],
-    sort,
-  }: SearchRequest & { facets?: readonly string[]; sort?: Sort },
-) {
-  for (const [field, filter] of Object.entries(filters)) {
-    for (const value of [filter].flat()) {
-      if (typeof value !== 'string' && typeof value !== 'boolean') continue
-      const tag = typeof value === 'string' ? `${field}:${value}` : field
-      if ((await store.count(tag)) === 0) tell(`note: ${await noSuchTag(store, tag)}`)
-    }
+/** A page may have more IDs than one call gives items. */
+async function itemsOf(store: WideStore, ids: readonly bigint[], fields: readonly string[]) {
+  const parts = []
+  for (let start = 0; start < ids.length; start += ITEMS_AT_ONCE) {
+    parts.push(await store.items(ids.slice(start, start + ITEMS_AT_ONCE), { fields, signal }))
   }
-  for (const field of facets) {
-    if (await hasPrefix(store, `${field}:`)) continue
-    const fix = (await hasNumbers(store, field)) ? '; it has numbers, which --stats sums up' : ''
-    tell(`note: no tag starts with ${describe(`${field}:`)}${fix}`)
-  }
-  const isBounded = (filter: unknown) => [filter].flat().some((value) => typeof value === 'object')
-  const bounded = Object.keys(filters).filter((field) => isBounded(filters[field]))
-  for (const field of new Set([...stats, ...bounded, ...(sort?.by ? [sort.by] : [])])) {
-    if (!(await hasNumbers(store, field))) tell(`note: ${await noSuchNumber(store, field)}`)
-  }
+  return parts.flat()
 }

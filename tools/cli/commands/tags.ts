@@ -1,8 +1,7 @@
 import { signal } from '../interrupt.js'
 import { idOfWord, type KeyFlags } from '../keys.js'
 import { showTag } from '../output/escape.js'
-import { toJson } from '../output/json.js'
-import { stdout } from '../output/output.js'
+import { printListing } from '../output/listing.js'
 import { type StoreFlags, type WideStore, withStore } from '../store.js'
 
 interface Options extends StoreFlags, KeyFlags {
@@ -12,17 +11,12 @@ interface Options extends StoreFlags, KeyFlags {
 }
 
 export function run(where: string, options: Options): Promise<void> {
-  return withStore(where, 'read', options, async (store) => {
-    let separator = ''
-    if (options.json) await stdout.write('{"tags":[')
-    for await (const { tag, size } of listTags(store, options)) {
-      await stdout.write(
-        options.json ? separator + toJson({ tag, size }) : `${showTag(tag)}\t${size}\n`,
-      )
-      separator = ','
-    }
-    if (options.json) await stdout.write(']}\n')
-  })
+  return withStore(where, 'read', options, (store) =>
+    printListing('tags', listTags(store, options), options, ({ tag, size }) => [
+      showTag(tag),
+      size,
+    ]),
+  )
 }
 
 async function* listTags(store: WideStore, options: Options) {

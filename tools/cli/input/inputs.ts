@@ -81,9 +81,9 @@ export function readInputs(
   })()
 }
 
-/** The keys on standard input, one a line, quoted where `idset query` quotes them. */
-export async function readKeyLines(options: InputOptions): Promise<string[]> {
-  const reading = new Reading(oneFile('-'), options, new Batches(), new Tally())
+/** The keys in a file or on standard input, one a line, quoted where `idset query` quotes them. */
+export async function readKeyLines(options: InputOptions, path = '-'): Promise<string[]> {
+  const reading = new Reading(oneFile(path), options, new Batches(), new Tally())
   const bytes = await peek(readBytes(reading.file), HEAD_BYTES)
   const keys: string[] = []
   const splitter = new RowSplitter(
