@@ -26,9 +26,11 @@ export {
 } from './store/admin/summaries.js'
 // Numbers and keys as they are, so that an export imports as it was.
 export {
+  BLANK_FIELD,
   checkKeys,
   readKeys,
   readNumbers,
+  watchForWrites,
   writeKeys,
   writeNumbers,
 } from './store/admin/transfer.js'

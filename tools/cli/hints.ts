@@ -1,5 +1,5 @@
 // Help with queries that are valid, yet name what the store does not have.
-import { type Expression, parseQuery, where } from '../../lib/index.js'
+import { type Expression, type FieldInfo, parseQuery, prefix, where } from '../../lib/index.js'
 import { describe, Query } from '../../lib/internal.js'
 import { usageFailure } from './failure.js'
 import { hidePasswords } from './output/escape.js'
@@ -59,8 +59,14 @@ export async function hasPrefix(store: WideStore, prefix: string): Promise<boole
   return false
 }
 
+/** The IDs that have a value of this kind in the field. */
+export function holdersOf({ field, kind }: FieldInfo): Expression {
+  if (kind === 'number') return where(field, { gte: -Number.MAX_VALUE })
+  return kind === 'text' ? prefix(`${field}:`) : field
+}
+
 export async function hasNumbers(store: WideStore, field: string): Promise<boolean> {
-  return (await store.query(where(field, { gte: -Number.MAX_VALUE }), { limit: 1 })).size > 0
+  return (await store.query(holdersOf({ field, kind: 'number' }), { limit: 1 })).size > 0
 }
 
 /** Whether some ID has a value in the field, of whichever kind. */

@@ -4,12 +4,15 @@
 // To make that hold for both together, the input is read from within `load`. Once it comes to
 // items, `putAll` takes over the reading, and other batches wait in a spool. So items are written
 // first, as they must be: an item replaces all that its ID had, which would undo the pairs.
+// With --update, `updateAll` stands in for `putAll`.
 import { BigIdSet, type Item } from '../../lib/index.js'
 import { checkKeys, EntryBatch, writeKeys, writeNumbers } from '../../lib/internal.js'
 import { errorCode, Failure } from './failure.js'
 import type { Batch, ItemBatch, PairBatch } from './input/batches.js'
 import { Spool } from './input/spool.js'
 import { signal } from './interrupt.js'
+import { tell } from './output/output.js'
+import type { Replacement } from './replacement.js'
 import type { WideStore } from './store.js'
 
 /** A set waits as its bytes. */
@@ -23,8 +26,11 @@ export class Importer {
   readonly #store: WideStore
   readonly #input: AsyncGenerator<Batch>
   readonly #waiting = new Spool<Waiting>()
+  readonly #replacement: Replacement | undefined
 
-  constructor(store: WideStore, input: AsyncGenerator<Batch>) {
+  /** With a `replacement`, items replace what their IDs had. Without one they update it. */
+  constructor(store: WideStore, input: AsyncGenerator<Batch>, replacement?: Replacement) {
+    this.#replacement = replacement
     this.#store = store
     this.#input = input
   }
@@ -46,6 +52,7 @@ export class Importer {
 
   async *#pairs(): AsyncGenerator<readonly [string, PairBatch['ids'] | bigint]> {
     for await (const batch of this.#input) {
+      await this.#replacement?.see(batch)
       if (batch.kind === 'pairs') yield [batch.tag, batch.ids]
       else if (batch.kind !== 'items') await this.#defer(batch)
       else await this.#putAll(batch)
@@ -83,15 +90,21 @@ export class Importer {
   /** Reads all the rest of the input. */
   async #putAll(first: ItemBatch): Promise<void> {
     const entries = this.#items(first) as AsyncIterable<unknown> as AsyncIterable<[bigint, Item]>
-    await this.#store.putAll(entries, { signal, onProgress: this.#onProgress })
+    await this.#store[this.#replacement ? 'putAll' : 'updateAll'](entries, {
+      signal,
+      onProgress: this.#onProgress,
+    })
   }
 
   async *#items(first: ItemBatch): AsyncGenerator<EntryBatch> {
     yield this.#entriesOf(first)
     for await (const batch of this.#input) {
+      await this.#replacement?.see(batch)
       if (batch.kind === 'items') yield this.#entriesOf(batch)
       else await this.#defer(batch)
     }
+    const warning = await this.#replacement?.warning()
+    if (warning) tell(`note: ${warning}`)
   }
 
   #entriesOf({ entries, share }: ItemBatch): EntryBatch {

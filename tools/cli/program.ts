@@ -104,11 +104,13 @@ withInputOptions(
       'idset import tags.db sales.csv --tag-column colour --id-column sku',
       'idset import shop.db products.csv --fields colour,size --numbers price --key-column sku',
       "idset import books.db books.parquet --items --split 'authors=,'",
+      'idset import shop.db prices.csv --key-column sku --update',
       'seq 1 1000 | idset import tags.db --tag early',
     ],
   ),
 )
   .option('--items', 'read rows as items, and guess what each column holds')
+  .option('--update', 'read rows as items, and keep the fields that they do not name')
   .option('--fields <columns>', 'read rows as items, with these as fields of text', namesArgument)
   .option(
     '--numbers <columns>',
@@ -259,6 +261,23 @@ withListOptions(
   ),
 ).option('--all', 'delete the whole tag')
 
+withListOptions(
+  command(
+    'drop <store> [ids...]',
+    'take items, or a field of every item, out of the store',
+    () => import('./commands/drop.js'),
+    [
+      'idset drop shop.db 17 42',
+      'idset query shop.db discontinued | idset drop shop.db',
+      'idset drop shop.db --field colour',
+    ],
+  ),
+).option(
+  '--field <field>',
+  "drop this field's text, flag and numbers, and keep the items",
+  repeated,
+)
+
 command(
   'rename <store> <tag> <new>',
   'give a tag another name',
@@ -268,15 +287,23 @@ command(
 
 command(
   'export <store> [tags...]',
-  'write a store or some tags in a form that import reads',
+  'write a store, some tags or some items in a form that import reads',
   () => import('./commands/export.js'),
   [
     'idset export tags.db > pairs.csv',
     'idset export tags.db red blue --format jsonl',
     'idset export tags.db --format roaring --output bitmaps',
     'idset export tags.db red --output red.idset',
+    "idset export shop.db --items --query 'sale AND price < 20' --output bargains.csv",
   ],
 )
+  .option('--query <query>', 'only what the IDs that match this have', textArgument)
+  .option('--items', 'write a row for each item, with a column for each field')
+  .addOption(
+    new Option('--fields <fields>', 'the same, with only these fields')
+      .argParser(namesArgument)
+      .implies({ items: true }),
+  )
   .addOption(
     new Option('--format <name>', "csv, unless the output's extension names another").choices([
       'csv',

@@ -11,10 +11,29 @@ import type { Reader } from '../reader.js'
 import { listHeads } from '../reading/listing.js'
 import { KeyList } from '../records/key-list.js'
 import { firstIdOf } from '../records/key-records.js'
-import { KEY_PAGE_PREFIX, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { BLANK, KEY_PAGE_PREFIX, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import type { Store } from '../store.js'
 import { nameOf } from '../writing/item.js'
 import { binding, checkUnbound } from '../writing/keys.js'
+
+/** What an export calls `BLANK`. No field of a user's has a colon. */
+export const BLANK_FIELD = 'item:blank'
+
+/**
+ * Gives a function that tells whether another process has changed what the store reads since now.
+ * That can happen only on a server, and is seen only if it has a change feed.
+ */
+export async function watchForWrites<Id extends number | bigint, Set>({
+  state,
+}: Reader<Id, Set, string>): Promise<() => Promise<boolean>> {
+  async function version(): Promise<number> {
+    const { server } = state.backend.consistency
+    if (server?.mayFollow()) await server.catchUp()
+    return state.timeline.version
+  }
+  const before = await version()
+  return async () => (await version()) !== before
+}
 
 /** All numbers, by field and then by ID. Damage is thrown. */
 export function readNumbers<Id extends number | bigint, Set>(
@@ -31,7 +50,7 @@ export function readNumbers<Id extends number | bigint, Set>(
           if (finding.type !== 'numbers') continue
           const { words, values } = finding.rows
           const ids = new BigUint64Array(words.buffer, words.byteOffset, values.length)
-          yield { field: head.tag.slice(1), ids, values }
+          yield { field: head.tag === BLANK ? BLANK_FIELD : head.tag.slice(1), ids, values }
         }
       }
     }
@@ -64,7 +83,7 @@ export function writeNumbers<Id extends number | bigint, Set>(
   signal?: AbortSignal,
 ): Promise<void> {
   return store.longWrite(async () => {
-    const tag = nameOf.number(field)
+    const tag = field === BLANK_FIELD ? BLANK : nameOf.number(field)
     const places = Array.from(ids, (_, place) => place)
       .sort((a, b) => (ids[a] < ids[b] ? -1 : Number(ids[a] > ids[b])))
       .filter((place, i, sorted) => i === sorted.length - 1 || ids[sorted[i + 1]] !== ids[place])

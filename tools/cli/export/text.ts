@@ -26,7 +26,8 @@ export const CSV_HEADERS = { pairs: 'tag,id', full: 'tag,id,field,number,key' } 
 /** The import holds a line of numbers or keys whole, so such a line is kept short. */
 const VALUES_PER_LINE = 4096
 
-const numberText = (value: number) => (Object.is(value, -0) ? '-0' : String(value))
+/** Digits that give the very same double. */
+export const numberText = (value: number) => (Object.is(value, -0) ? '-0' : String(value))
 
 /** A row for each pair, number and key. `protect` has the last word on each cell of text. */
 export async function* csvText({ sets, values }: Contents, protect: (cell: string) => string) {

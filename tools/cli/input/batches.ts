@@ -14,7 +14,7 @@ export interface PairBatch {
   readonly ids: BigUint64Array | BigIdSet
 }
 
-/** Rows of a table. Each replaces all that its ID or key had. */
+/** Rows of a table. Each replaces all that its ID or key had, unless the import updates. */
 export interface ItemBatch {
   readonly kind: 'items'
   readonly entries: readonly [Subject, Item][]
@@ -55,6 +55,7 @@ export class Batches {
   #lists = new Map<string, Id[]>()
   #size = 0
   #hasSet = false
+  readonly #items: [Subject, Item][] = []
   #others: Batch[] = []
   #otherValues = 0
 
@@ -78,6 +79,10 @@ export class Batches {
   pushSet(tag: string, ids: BigIdSet): void {
     this.#others.push({ kind: 'pairs', tag, ids })
     this.#hasSet = true
+  }
+
+  pushItem(subject: Subject, item: Item): void {
+    this.#items.push([subject, item])
   }
 
   pushKeyed(tag: string, key: string): void {
@@ -113,6 +118,12 @@ export class Batches {
   get isFull(): boolean {
     const hasManyPairs = this.#size >= MOST_IDS || this.#lists.size >= MOST_TAGS
     return hasManyPairs || this.#hasSet || this.#otherValues >= MOST_OTHERS
+  }
+
+  /** Items must not wait until the rest is full, or those of a later file could pass them. */
+  takeItems(): ItemBatch[] {
+    const entries = this.#items.splice(0)
+    return entries.length > 0 ? [{ kind: 'items', entries, share: 1 }] : []
   }
 
   take(): Batch[] {

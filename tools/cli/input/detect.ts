@@ -17,6 +17,7 @@ import type { Reader, Reading } from './reading.js'
 import { checkRedisReply } from './redis.js'
 import { findConsole } from './table/console.js'
 import { tableReader } from './table/reader.js'
+import { ITEMS_HEADER } from './table/shape.js'
 import { markedEncoding } from './text.js'
 
 /** Files that people try and that we do not read, by their first bytes. */
@@ -100,9 +101,10 @@ const PYTHON_RECORDS = /^\s*(\[?\{'[^'\n]*': |\[\([^(),\n]+, [^\s)])/
 
 /** The reader for text whose first lines are `sample`. */
 export function textReader(sample: string, reading: Reading): Reader<string> {
-  const { format, delimiter, rowNumbers, items, header } = reading.options
+  const { format, delimiter, rowNumbers, items, update, header } = reading.options
   if (format === 'json' || format === 'jsonl') return jsonReader(sample, reading)
-  if (format === 'csv') return tableReader(sample, reading)
+  if (format === 'csv' || (!format && ITEMS_HEADER.test(sample)))
+    return tableReader(sample, reading)
   if (format === 'lists') return listsReader(reading)
   if (format === 'roaring') return bitmapTextReader(reading)
   if (format === undefined) checkRedisReply(sample, reading)
@@ -117,7 +119,7 @@ export function textReader(sample: string, reading: Reading): Reader<string> {
   if (PYTHON_RECORDS.test(sample)) {
     reading.refuse("this is in Python's own notation; print it with json.dumps", 1)
   }
-  const isTable = delimiter !== undefined || rowNumbers || items || header
+  const isTable = delimiter !== undefined || rowNumbers || items || update || header
   if (isTable || chosenColumns(reading.options).length > 0) {
     return tableReader(sample, reading)
   }

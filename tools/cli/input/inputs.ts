@@ -42,6 +42,7 @@ export function readBatches(
       const reading = new Reading(file, options, batches, tally)
       const before = tally.values
       for await (const _ of readFile(readBytes(file, tally), reading)) {
+        yield* batches.takeItems()
         if (batches.isFull) yield* batches.take()
       }
       yield* reading.items

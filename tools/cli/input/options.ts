@@ -38,6 +38,9 @@ export interface InputOptions {
   readonly records?: string
   readonly repeats?: (typeof REPEAT_RULES)[number]
   readonly items?: boolean
+  readonly update?: boolean
+  /** With `update`, the fields that the store has only as text or only as numbers. */
+  readonly storedKinds?: ReadonlyMap<string, 'text' | 'number'>
   readonly fields?: readonly string[]
   readonly numbers?: readonly string[]
   readonly keyColumn?: string
@@ -52,7 +55,10 @@ export const choosesFields = ({ fields, numbers }: InputOptions) =>
 
 /** Whether the user said that the rows are items, whatever their columns are called. */
 export const readsItems = (options: InputOptions) =>
-  options.items === true || options.repeats !== undefined || choosesFields(options)
+  options.items === true ||
+  options.update === true ||
+  options.repeats !== undefined ||
+  choosesFields(options)
 
 /** Whether the user said where the tags are. */
 export const choosesTags = ({ tag, tagColumn }: InputOptions) =>

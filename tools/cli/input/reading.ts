@@ -1,9 +1,9 @@
 import { type BigIdSet, IdSetError } from '../../../lib/index.js'
-import { checkField, checkTag, describe } from '../../../lib/internal.js'
+import { BLANK_FIELD, checkField, checkTag, describe } from '../../../lib/internal.js'
 import { Failure } from '../failure.js'
 import { type Id, parseId, whyNotId } from '../id-text.js'
 import { tell } from '../output/output.js'
-import type { Batches, ItemBatch, Subject } from './batches.js'
+import type { Batches, Item, ItemBatch, Subject } from './batches.js'
 import type { InputFile } from './files.js'
 import { showNames } from './names.js'
 import { choosesFields, type InputOptions } from './options.js'
@@ -117,12 +117,19 @@ export class Reading {
     const id = this.id(idText, line)
     if (id === undefined || this.options.tag !== undefined) return
     const value = text === '' ? Number.NaN : Number(text)
-    const fault = Number.isFinite(value)
-      ? faultOf(checkField, field)
-      : `${describe(text)} is not a finite number`
+    if (!Number.isFinite(value))
+      return void this.invalid(`${describe(text)} is not a finite number`, line)
+    const isBlank = field === BLANK_FIELD
+    const fault = isBlank ? undefined : faultOf(checkField, field)
     if (fault !== undefined) return void this.invalid(fault, line)
-    this.#batches.pushNumber(field, id, value)
-    this.tally.numbers++
+    this.#batches.pushNumber(field, id, isBlank ? 0 : value)
+    this.tally[isBlank ? 'items' : 'numbers']++
+  }
+
+  /** An item whose values need no further look. */
+  addItem(subject: Subject, item: Item): void {
+    this.#batches.pushItem(subject, item)
+    this.tally.items++
   }
 
   /** A key and its ID, as `export` writes them. */

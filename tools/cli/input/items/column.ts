@@ -36,9 +36,12 @@ export interface Fault {
   readonly fault: string
 }
 
+export const isFault = (value: Item[string] | Fault): value is Fault =>
+  typeof value === 'object' && 'fault' in value
+
 /** PostgreSQL writes t and f; spreadsheets write the words of their language. */
-const isTrue = (text: string) => text === 't' || /^(true|wahr|vrai|verdadero)$/i.test(text)
-const isFalse = (text: string) => text === 'f' || /^(false|falsch|faux|falso)$/i.test(text)
+export const isTrue = (text: string) => text === 't' || /^(true|wahr|vrai|verdadero)$/i.test(text)
+export const isFalse = (text: string) => text === 'f' || /^(false|falsch|faux|falso)$/i.test(text)
 
 /** Once a column has this many more words than numbers, no more of it is tried as numbers. */
 const SURELY_TEXT = 100

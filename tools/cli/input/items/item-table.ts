@@ -4,6 +4,7 @@
 // first packs the rows into pages, which wait in a spool. The second converts their cells and
 // builds the items.
 import { checkField, describe } from '../../../../lib/internal.js'
+import { MOST_COLUMNS } from '../../export/item-format.js'
 import type { Id } from '../../id-text.js'
 import { showTag } from '../../output/escape.js'
 import { indent, table } from '../../output/table.js'
@@ -13,14 +14,13 @@ import { choosesFields } from '../options.js'
 import { faultOf, type Reading } from '../reading.js'
 import { Spool } from '../spool.js'
 import { continuesRow } from '../subject.js'
-import { type Cell, type Choice, type Fault, ItemColumn } from './column.js'
+import { type Cell, type Choice, ItemColumn, isFault } from './column.js'
 import { RowMerger } from './merge.js'
 import { ColumnPacker, PAGE_ROWS, type Page } from './page.js'
 import { Repeats } from './repeats.js'
 
 const PAGE_CELLS = 1 << 17
 const PAGE_CHARACTERS = 1 << 22
-const MOST_COLUMNS = 2048
 /** Items are handed over a few at a time, so that they die young and cost the collector little. */
 const BATCH_ROWS = 512
 
@@ -30,9 +30,6 @@ interface Source {
   readonly column: ItemColumn
   readonly packer: ColumnPacker
 }
-
-const isFault = (value: Item[string] | Fault): value is Fault =>
-  typeof value === 'object' && 'fault' in value
 
 export interface ItemTableOptions {
   /** The column of IDs or keys. Undefined with --row-numbers. */
@@ -86,8 +83,10 @@ export class ItemTable {
     const reading = this.#reading
     const name = named.name.replace(TYPE_SUFFIX, '')
     const type = TYPES[named.name.slice(name.length + 1).toLowerCase()]
-    const choice = named.choice === 'detect' ? (type ?? 'detect') : named.choice
     const field = name.replaceAll(':', '_')
+    // A few rows of an update must not turn a field of text, such as sizes, into one of numbers.
+    const known = type ?? reading.options.storedKinds?.get(field)
+    const choice = named.choice === 'detect' ? (known ?? 'detect') : named.choice
     const fault = faultOf(checkField, field)
     if (fault !== undefined) reading.refuse(fault, line)
     if (this.#sources.some(({ column }) => column.field === field)) {
@@ -119,9 +118,12 @@ export class ItemTable {
   addRow(subject: Subject, cells: Row, line: number): void {
     const row = this.#subjects.push(subject) - 1
     this.#lines.push(line)
+    // An update clears the field of an empty cell, and leaves that of one which is not there.
+    const keepsEmpty = this.#reading.options.update
     for (const { position, column, packer } of this.#sources) {
       const cell = cells[position]
-      if (!cell || !packer.set(row, cell, line)) continue
+      if (cell === undefined || (cell === '' && !keepsEmpty) || !packer.set(row, cell, line))
+        continue
       column.see(cell, line)
       this.#characters += typeof cell === 'string' ? cell.length : cell.join().length
     }
@@ -180,7 +182,8 @@ export class ItemTable {
     if (tally.items > this.#rows) {
       reading.note('tables', 'a row replaces any row of an earlier table with its ID or key')
     }
-    if (this.#rows > 0 && !columns.some(({ hasValues, leftOut }) => hasValues && !leftOut)) {
+    const counts = ({ hasValues, leftOut }: ItemColumn) => (hasValues || options.update) && !leftOut
+    if (this.#rows > 0 && !columns.some(counts)) {
       tally.blankItems += this.#rows
       reading.addsNothing('no column beside the ID or key has a value that can be stored')
     }
@@ -200,10 +203,15 @@ export class ItemTable {
       )
       for (let start = 0; start < subjects.length; start += BATCH_ROWS) {
         const some = subjects.slice(start, start + BATCH_ROWS)
-        const entries = some.map((subject): [Subject, Item] => [subject, { ...blank }])
+        const entries = some.map((subject): [Subject, Item] => [
+          subject,
+          options.update ? Object.create(null) : { ...blank },
+        ])
         packed.forEach(({ indexes }, at) => {
-          const { field } = columns[at]
+          const { field, leftOut } = columns[at]
+          if (leftOut) return
           for (let row = start; row < start + entries.length; row++) {
+            if (indexes[row] === 0) continue
             const value = converted[at][indexes[row]]
             if (!isFault(value)) entries[row - start][1][field] = value
             else

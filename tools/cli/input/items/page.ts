@@ -6,7 +6,7 @@ import type { Cell } from './column.js'
 export const PAGE_ROWS = 8192
 
 export interface PageColumn {
-  /** The distinct cells. The first is the empty one. */
+  /** The distinct cells. The first stands for a row that has none. */
   readonly cells: Cell[]
   readonly firstLines: number[]
   /** For each row, an index into `cells`. */
@@ -30,7 +30,7 @@ export class ColumnPacker {
   #cells: Cell[] = ['']
   #firstLines = [0]
 
-  /** Sets a row's cell, which is not empty. True if it is new to the page. */
+  /** Sets a row's cell. True if it is new to the page. */
   set(row: number, cell: Cell, line: number): boolean {
     if (typeof cell === 'string') {
       let hash = 0

@@ -3,6 +3,7 @@
 // (bulk.ts). records.ts reads the records among them.
 import { describe } from '../../../../lib/internal.js'
 import { looksNumeric } from '../../id-text.js'
+import { isExportedRecord, readExportedRecord } from '../items/exported.js'
 import { findChosen, MAP_KEY } from '../names.js'
 import { chosenColumns } from '../options.js'
 import type { Reader, Reading } from '../reading.js'
@@ -86,6 +87,7 @@ class JsonShapes {
 
   readRoot(root: JsonNode): void {
     if (this.#current?.root !== root) {
+      if (isExportedRecord(root)) return void this.#readRecord(root)
       if (this.#bulk.take(root)) return
       if (isObject(root) && root.isOpen && this.#mustWait(root)) return
       this.#current = { root, shape: this.#shapeOf(root) }
@@ -176,7 +178,8 @@ class JsonShapes {
 
   /** {"tag": "red", "id": 1}, with a list in place of either, or an item */
   #readRecord(record: JsonNode): void {
-    this.#records.read(record)
+    if (!isExportedRecord(record)) this.#records.read(record)
+    else if (!record.isOpen) readExportedRecord(record, this.#reading)
   }
 
   /** ["red", 1], [1, "red"], ["red", [1, 2]] or [1, ["red", "blue"]] */

@@ -300,12 +300,17 @@ export class JsonRecords {
   ) {
     const cells: Cell[] = []
     members.forEach((node, at) => {
-      if (columns[at] < 0 || isNull(node)) return
+      if (columns[at] < 0) return
+      // An update tells a null, which clears the field, from a member that is not there.
+      if (isNull(node)) {
+        cells[columns[at]] ??= ''
+        return
+      }
       if (node.kind === 'number' && node.text.includes('.'))
         this.#items?.seePoint(columns[at], node.text, node.line)
       const cell = isScalar(node) ? node.text : this.#textsIn(leavesOf(node))
       const earlier = cells[columns[at]]
-      const collides = earlier !== undefined && earlier !== cell
+      const collides = earlier !== undefined && earlier !== '' && earlier !== cell
       cells[columns[at]] = collides ? [earlier, cell].flat() : cell
       if (!collides) return
       const what = `two members have the path ${describe(node.key)}; both values are kept, as text`

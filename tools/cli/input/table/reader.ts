@@ -8,6 +8,7 @@ import type { Subject } from '../batches.js'
 import { addIdCell, adviceOnId, isBareIdList, mayBeTwoIds } from '../cells/ids.js'
 import { lacksSubject } from '../cells/missing.js'
 import { ListEvidence, TagCells } from '../cells/tags.js'
+import { exportedRowReader, namesSubject } from '../items/exported.js'
 import { ItemTable } from '../items/item-table.js'
 import { isPlural, plainName } from '../names.js'
 import { chosenColumns, lacksIds, readsItems } from '../options.js'
@@ -31,6 +32,7 @@ export function tableReader(sample: string, reading: Reading): Reader<string> {
     const fix = 'if this is a table, name its delimiter with --delimiter'
     reading.refuse(`found no IDs in or after ${text}; ${fix}`, first.line)
   }
+  if (header?.cells.some(namesSubject)) return exportedItemsReader(shape, reading)
   const readRow = exportReader(header, reading) ?? rowReader(shape, reading)
   const isHeaderAgain = (cells: string[]) =>
     header?.cells.every((name, column) => name.toLowerCase() === cells[column]?.toLowerCase())
@@ -47,6 +49,21 @@ export function tableReader(sample: string, reading: Reading): Reader<string> {
       if (hasId || !(isFiller(cells) || isHeaderAgain(cells))) readRow(cells, line)
     },
     invalid: (cause, line) => line <= headingLines || reading.invalid(cause, line),
+    refuse: (cause, line) => reading.refuse(cause, line),
+  })
+}
+
+/** The header is read with the rows, since it may be longer than the sample, or come again. */
+function exportedItemsReader({ dialect, headingLines }: TableShape, reading: Reading) {
+  let readRow: RowReader | undefined
+  return new RowSplitter(dialect, {
+    row(cells, line) {
+      const hasId = parseId(cells[0] ?? '') !== undefined
+      if (line < headingLines || (!hasId && isFiller(cells))) return
+      if (readRow && (hasId || !namesSubject(cells[0]))) readRow(cells, line)
+      else readRow = exportedRowReader(cells, line, reading)
+    },
+    invalid: (cause, line) => line < headingLines || reading.invalid(cause, line),
     refuse: (cause, line) => reading.refuse(cause, line),
   })
 }

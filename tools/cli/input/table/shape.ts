@@ -2,6 +2,7 @@
 import { looksNumeric, parseId } from '../../id-text.js'
 import { holdsIdSet, isBareIdList, mayHoldIds } from '../cells/ids.js'
 import { isNullWord } from '../cells/missing.js'
+import { namesSubject } from '../items/exported.js'
 import { findChosen, findNamed, type Role } from '../names.js'
 import { choosesFields, chosenColumns, type InputOptions, lacksIds } from '../options.js'
 import { LINE_END } from '../text.js'
@@ -26,6 +27,8 @@ export interface TableShape {
 /** A tie goes to the earlier one, because the later ones are likelier to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ',']
 const SEPARATOR_LINE = /^"?sep=(.)"?\s*?[\r\n]/i
+/** How `export --items` starts, and the delimiter that it has now. */
+export const ITEMS_HEADER = /^"?item:(?:id|key)"?(?:([,;\t])[^\n]*:|\n|$)/i
 /** A comment, a Markdown fence, psql's count of the rows, or the end of PostgreSQL's COPY data. */
 const FILLER = /^(#(\s|#|$)|```|\(\d+ rows?\)$|\\\.$)/
 const UUID_OR_HASH = /^(?=.*\d)[\da-f-]{24,}$/i
@@ -42,7 +45,7 @@ export function isFiller(cells: readonly string[]): boolean {
 
 export function findShape(sample: string, options: InputOptions): TableShape {
   const declared = SEPARATOR_LINE.exec(sample)?.[1]
-  const stated = options.delimiter ?? declared
+  const stated = options.delimiter ?? declared ?? ITEMS_HEADER.exec(sample)?.[1]
   const dialect =
     stated === undefined
       ? (findConsole(sample) ?? { delimiter: findDelimiter(sample, options) })
@@ -164,6 +167,8 @@ function namesOneColumn(rows: readonly SampleRow[], options: InputOptions): bool
 /** The index of the row that names the columns we need, or −1. */
 function findNamedHeader(rows: readonly SampleRow[], options: InputOptions): number {
   if (options.header !== undefined) return options.header ? 0 : -1
+  const exported = rows.findIndex((row) => row.cells.some(namesSubject) && !holdsData(row))
+  if (exported >= 0 && !rows.slice(0, exported).some(holdsData)) return exported
   if (lacksIds(options) || choosesFields(options)) return findItemHeader(rows, options)
   const [label, ...others] = rows[0]?.cells ?? []
   if (label === '' && countsUp(others) && rows[1]?.cells[0]) return 0
