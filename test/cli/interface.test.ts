@@ -9,18 +9,22 @@ const INPUT =
 const LIST =
   '--ids --keys --key-column --format --id-column --delimiter --null --encoding --skip-invalid'
 const FLAGS = {
-  import: `${INPUT} --items --fields --numbers --key-column --row-numbers --repeats --header --no-header --split --trim --no-trim --records --decimal-mark --date-order --profile`,
+  import: `${INPUT} --items --update --fields --numbers --key-column --row-numbers --repeats --header --no-header --split --trim --no-trim --records --decimal-mark --date-order --profile`,
   query: '--count --limit --after --reverse --explain --ids --json',
-  search: '--filter --facet --facet-limit --stats --sort --offset --after --limit --json',
+  search:
+    '--filter --filter-all --exists --missing --among --among-file --facet --facet-limit --facet-order --facet-prefix --facet-contains --facet-total --interval --ranges --stats --sort --show --offset --after --limit --ids --json',
   dump: '--hex --html --json',
   tags: '--prefix --of --ids --json',
+  fields: '--json',
   stats: '--json',
   add: LIST,
   remove: `${LIST} --all`,
-  export: '--format -o, --output --json',
+  drop: `${LIST} --field`,
+  rename: '--overwrite',
+  export: '--query --items --fields --format -o, --output --json',
   check: '--json',
   salvage: '--json',
-  compact: '--profile',
+  compact: '--profile --columns',
   backup: '',
   restore: '--merge',
   compare: `${INPUT} --sample --json`,

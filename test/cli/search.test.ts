@@ -47,6 +47,11 @@ describe('idset search', () => {
     ['--filter added>=2024-01-01', [1]],
     ['--filter sold=false --sort -id --offset 1', [4, 3, 2]],
     ['sold --filter sold', [1]],
+    ['--filter colour!=red --filter price!=-5..0', [4]],
+    ['--filter size>10 --filter size>1 --filter colour<s', [2]],
+    ['--exists size --missing sold', [2, 3]],
+    ['--sort colour --sort -price', [3, 4, 2, 5, 1]],
+    ['--among 5,9,1,3 --filter colour=red', [5, 1]],
   ])('reads %s', async (flags, ids) => {
     expect((await shop()).json(flags).ids).toEqual(ids)
   })
@@ -68,6 +73,117 @@ colour
 price      3  9.5   20    14   42
 `,
     )
+  })
+
+  it('asks the library what its flags stand for', async () => {
+    const { json, open } = await shop([
+      ...ITEMS,
+      [6, { colour: ['red', 'rosé'], size: '10', price: 31 }],
+      [7, { colour: ['red', 'blue', 'rose'], size: '12', price: 4 }],
+    ])
+    const store = await open()
+    const same = async (flags: string, request) => {
+      const { ids, ...rest } = await store.search(request)
+      expect(json(flags), flags).toEqual({ ids: ids.map(Number), ...rest })
+    }
+    await same(
+      '--filter-all colour=red --filter-all colour=blue --show price,colour --facet nope',
+      {
+        filters: { colour: { all: ['red', 'blue'] } },
+        facets: ['nope'],
+        fields: ['price', 'colour'],
+      },
+    )
+    await same(
+      '--facet-contains colour=SE --facet-total colour --facet-limit colour=1 --facet-prefix size=12 --facet price --facet-order price=value --facet-limit 3 --facet sold',
+      {
+        facetLimit: 3,
+        facets: [
+          { field: 'colour', contains: 'SE', total: true, limit: 1 },
+          { field: 'size', prefix: '12' },
+          { field: 'price', order: 'value' },
+          'sold',
+        ],
+      },
+    )
+    await same(
+      '--ranges price=..10,5..20 --interval added=2d --ranges size:price=10 --stats size:price:added',
+      {
+        facets: [
+          { field: 'price', ranges: [{ lte: 10 }, { gte: 5, lte: 20 }] },
+          { field: 'added', interval: 2 * 86_400_000 },
+          {
+            field: 'size',
+            facets: [{ field: 'price', ranges: [{ lt: 10 }, { gte: 10 }], stats: ['added'] }],
+          },
+        ],
+      },
+    )
+    await store.close()
+  })
+
+  it('prints fields, a histogram and a cross-tabulation', async () => {
+    const { search } = await shop()
+    const flags =
+      '--limit 2 --show size,sold --sort -price --facet colour:size --stats colour:price'
+    expect(
+      search(
+        `${flags} --interval price=10 --ranges added=2024-01-01 --facet-total colour`,
+      ).stdout.replace(/--after .*/, ''),
+    ).toBe(
+      `5 matches, showing 1 to 2
+  ID  size  sold  price
+   2  12       -     20
+   5  -        -   12.5
+  next page: \n
+colour (2 values) by size
+        (all)  10  12
+  red       3   1   1
+  blue      2   1   -
+
+price for each colour
+        count  min  max  mean  sum
+  red       3  9.5   20    14   42
+  blue      1   -1   -1    -1   -1
+
+price
+  -10 to <0   1
+    0 to <10  1
+   10 to <20  1
+   20 to <30  1
+
+added
+  <2024-01-01        1
+  2024-01-01 and up  1
+`,
+    )
+  })
+
+  it('follows a ranking of keys from stdin', () => {
+    const { pipe } = workspace()
+    pipe('sku,price\nhat,1\n"a,b",2\ncoat,3\n', 'import', 'db', '--key-column', 'sku')
+    const { stdout, stderr } = pipe(
+      'coat\ngone\na,b\n',
+      'search',
+      'db',
+      '--among-file',
+      '-',
+      '--json',
+    )
+    expect(JSON.parse(stdout)).toMatchObject({ ids: [2, 1], keys: ['coat', 'a,b'] })
+    expect(stderr).toContain('does not have the key "gone"')
+  })
+
+  it.each([
+    ['--interval price=0', 'FIELD=WIDTH'],
+    ['--ranges price=20,10', 'ascending edges'],
+    ['--facet-order colour=best', 'count or value'],
+    ['--exists size --missing size', 'both'],
+  ])('refuses %s', async (flags, cause) => {
+    expect((await shop()).search(flags)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(cause),
+    })
   })
 
   it('shows dates beside their milliseconds', async () => {
@@ -103,8 +219,16 @@ added           2  1703980800000  1704412800000  1704196800000  3408393600000
 
   it('says what the store lacks, and what a filter wants', async () => {
     const { search } = await shop()
-    const { stderr, status } = search('--filter colour=reed --facet price --stats size')
-    expect(stderr).toMatch(/did you mean "colour:red"\?\n.*which --stats sums up\n.*--numbers/)
+    const { stderr, status } = search(
+      '--filter colour=reed --facet price --stats size --sort pirce --filter size>9',
+    )
+    expect(stderr.split('\n')).toEqual([
+      'note: there is no field "pirce"; did you mean "price"?',
+      expect.stringMatching(/no ID has a number in the field "size".*--numbers/),
+      'note: there is no tag "colour:reed"; did you mean "colour:red"?',
+      expect.stringMatching(/"size" are text, in which 10 is less than 9/),
+      '',
+    ])
     expect(status).toBe(0)
     expect(search('--filter price=cheap')).toMatchObject({
       status: 2,

@@ -1,6 +1,8 @@
 import { execFile } from 'node:child_process'
+import { once } from 'node:events'
+import { text } from 'node:stream/consumers'
 import { expect, it } from 'vitest'
-import { MAIN, workspace } from '../cli/support/command.js'
+import { MAIN, sequence, workspace } from '../cli/support/command.js'
 import { HOST, ownServer } from './servers.js'
 
 /** Longer than a message quotes. */
@@ -46,6 +48,35 @@ it('takes a URL wherever it takes a store', async () => {
   await succeed('salvage', `${url}?name=copy`, `${url}/1`)
   await succeed('salvage', `${url}/1`, 'db')
   expect(await space.contents()).toEqual({ red: [2, 3, 4], sold: [2] })
+})
+
+it('works on items and fields, and tells of a write during an export', async () => {
+  const { space, idset, url: plain } = await setUp()
+  const url = `${plain}?upgrade=true`
+  const succeed = async (...words: string[]) => {
+    const { status, stdout, stderr } = await idset(...words)
+    expect(status, stderr).toBe(0)
+    return stdout + stderr
+  }
+  const rows = sequence(20_000).map((at) => `k${at},c${at % 3},${at}\n`)
+  space.write('shop.csv', `sku,colour,price\n${rows.join('')}`)
+  space.write('prices.csv', 'sku,price\nk1,0.5\n')
+  await succeed('import', url, 'shop.csv', '--key-column', 'sku')
+  await succeed('import', url, 'prices.csv', '--key-column', 'sku', '--update')
+  await succeed('drop', url, 'k0')
+  await succeed('rename', url, 'colour:c1', 'colour:red')
+  await succeed('compact', url, '--columns')
+  expect(await succeed('export', url, '--items', '--query', 'price < 2')).toBe(
+    'item:id,item:key,colour:text,price:number\n1,k1,red,0.5\n',
+  )
+
+  // The export cannot end before its output is read.
+  const exporting = space.start('export', url, '--items', '--json')
+  await once(exporting.stdout, 'readable')
+  await succeed('drop', url, '--field', 'colour')
+  const [, notes] = await Promise.all([text(exporting.stdout), text(exporting.stderr)])
+  expect(notes).toContain('others wrote during the export')
+  expect(await succeed('fields', url)).toBe('price\tnumber\n')
 })
 
 it('never prints the password, wherever the URL is put and however it is mistyped', async () => {

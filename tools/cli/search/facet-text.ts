@@ -5,6 +5,7 @@ import { showTag } from '../output/escape.js'
 import { indent, type Row, table } from '../output/table.js'
 import { counted, grouped } from '../output/units.js'
 import { looksLikeDates, showDates, showDay } from './dates.js'
+import { compare } from './filters.js'
 
 /** A search's result, or a line of a facet. */
 type Holder = Pick<FacetValue, 'facets' | 'facetTotals' | 'stats'>
@@ -14,7 +15,6 @@ const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉']
 const STATS_HEADING = ['count', 'min', 'max', 'mean', 'sum']
 /** A cross-tabulation that would be wider is shown as lists inside a list. */
 const MOST_COLUMNS = 40
-const SIGNS: Record<string, string> = { gt: '>', gte: '>=', lt: '<', lte: '<=' }
 
 /**
  * The facets, in the order of `fields`, and then the stats, each after an empty line. `width` is the
@@ -79,10 +79,7 @@ function crossTable(
   if (cells.flat().some((cell) => cell.facets || cell.stats)) return undefined
   const columns = [...new Map(cells.flat().map((cell) => [cell.value, cell])).values()]
   if (columns.length > MOST_COLUMNS) return undefined
-  // Each row has only the buckets that it fills, so a later row can bring an earlier one.
-  const startOf = ({ bounds }: FacetValue) => Number(bounds?.gte ?? -Number.MAX_VALUE)
-  if (cells.some((row) => row.length < columns.length))
-    columns.sort((a, b) => startOf(a) - startOf(b))
+  if (cells.some((row) => row.length < columns.length)) sortColumns(columns, cells)
   const totals = lines.map(({ facetTotals = {} }) =>
     Object.hasOwn(facetTotals, inner) ? [grouped(facetTotals[inner])] : [],
   )
@@ -94,25 +91,51 @@ function crossTable(
     }),
     ...totals[at],
   ])
-  const heading = ['', '(all)', ...labelsOf(columns), ...totals[0].map(() => '(values)')]
+  const heading = [
+    '',
+    '(all)',
+    ...labelsOf(columns).map((label) => label.trim()),
+    ...totals[0].map(() => '(values)'),
+  ]
   const text = table('l'.padEnd(heading.length, 'r'), [heading, ...rows])
   return text[0].length > width ? undefined : text
 }
 
-/** A range is shown as its comparisons, so that it is plain which end it has. */
+/** Rows that list different values still get columns in their order: by value, or else by count. */
+function sortColumns(columns: FacetValue[], rows: readonly (readonly FacetValue[])[]): void {
+  const keyOf = ({ value, bounds }: FacetValue) =>
+    bounds
+      ? Number(bounds.gte ?? -Number.MAX_VALUE)
+      : String(Number(value)) === value
+        ? Number(value)
+        : value
+  const byValue = (a: FacetValue, b: FacetValue) => compare(keyOf(a), keyOf(b))
+  const ascends = rows.every((row) =>
+    row.every((cell, at) => at === 0 || byValue(row[at - 1], cell) < 0),
+  )
+  const sums = new Map<string, number>()
+  for (const { value, count } of rows.flat()) sums.set(value, (sums.get(value) ?? 0) + count)
+  columns.sort(ascends ? byValue : (a, b) => (sums.get(b.value) ?? 0) - (sums.get(a.value) ?? 0))
+}
+
+/** A range is shown as `<10`, `10 to <20` or `20 and up`. */
 function labelsOf(lines: readonly FacetValue[]): string[] {
-  const ends = lines.map(({ bounds = {} }) => Object.entries(bounds))
-  const numbers = ends.flat().map(([, bound]) => (typeof bound === 'number' ? bound : Number.NaN))
-  const shown = looksLikeDates(numbers)
+  const ends = lines.flatMap(({ bounds = {} }) => Object.values(bounds))
+  const numbers = ends.map((end) => (typeof end === 'number' ? end : Number.NaN))
+  const texts = looksLikeDates(numbers)
     ? showDates(numbers)
-    : ends.flat().map(([, bound]) => showTag(String(bound)))
-  let next = 0
-  const parts = ends.map((own) => own.map(([name]) => `${SIGNS[name]} ${shown[next++]}`))
-  const widest = parts.reduce((most, own) => Math.max(most, own.length > 1 ? own[0].length : 0), 0)
-  return lines.map(({ value, bounds }, at) => {
-    if (!bounds) return value === '' ? '""' : showTag(value)
-    const [first = 'any', ...rest] = parts[at]
-    return rest.length === 0 ? first : [first.padEnd(widest), ...rest].join(' ')
+    : ends.map((end) => showTag(String(end)))
+  const shown = new Map(ends.map((end, at) => [end, texts[at]]))
+  const widest = lines.reduce(
+    (most, { bounds }) => Math.max(most, shown.get(bounds?.gte)?.length ?? 0),
+    0,
+  )
+  return lines.map(({ value, bounds }) => {
+    if (!bounds) return showTag(value) || '""'
+    const low = shown.get(bounds.gte)?.padStart(widest)
+    const high = bounds.lt === undefined ? shown.get(bounds.lte) : `<${shown.get(bounds.lt)}`
+    if (low === undefined) return bounds.lte === undefined ? (high ?? 'any') : `<=${high}`
+    return high === undefined ? `${low} and up` : `${low} to ${high}`
   })
 }
 
