@@ -1,4 +1,7 @@
-/** The first index from `from` up to `to` that fails the test. Those that pass must all come first. */
+/**
+ * The first index from `from` up to `to` that fails the test. Those that pass must all come first.
+ * A search that runs for each ID or block has its own loop, because the callback would not be inlined.
+ */
 export function partitionPoint(
   from: number,
   to: number,

@@ -8,6 +8,7 @@
 //   intervals.ts  what a filter compares numbers with
 //   ranking.ts and summary.ts   what a sort and the stats of a search gather over many segments
 //   workbench.ts  the kernels and their memory, which the files for columns share
+import { partitionPoint } from '../search.js'
 import { BlockSet } from '../set/block-set.js'
 import { Resident } from './arena.js'
 import type { Codes, Decoded } from './encoding.js'
@@ -311,13 +312,7 @@ export class Numbers {
 
   /** How many codes stand for numbers that pass the test, which only the lower ones do. */
   private codesThat(passes: (value: number) => boolean): number {
-    let low = 0
-    for (let high = this.lastCode; low < high; ) {
-      const middle = Math.ceil((low + high) / 2)
-      if (passes(this.numberOf(middle))) low = middle
-      else high = middle - 1
-    }
-    return low
+    return partitionPoint(0, this.lastCode, (index) => passes(this.numberOf(index + 1)))
   }
 
   /** Sets the workbench's `selected` to the slots from `min` to `max`; false if there are none. */

@@ -17,7 +17,10 @@ export class Ranking {
   readonly sign: 1 | -1
   /** No key above this can get in. */
   bar = Infinity
-  /** A binary heap, with the entry that would be pushed out next on top. */
+  /**
+   * A binary heap, with the entry that would be pushed out next on top. It has its own loops, in which
+   * the comparison is inlined, because every sorted search runs them.
+   */
   private readonly heap: Ranked[] = []
 
   constructor(

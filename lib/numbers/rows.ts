@@ -1,4 +1,5 @@
 import { WINDOW_IDS } from '../blocks/block.js'
+import { partitionPoint } from '../search.js'
 import { BlockSet } from '../set/block-set.js'
 import { collectWide } from '../set/collect.js'
 import { unpackInto } from '../set/unpack.js'
@@ -62,13 +63,7 @@ export class Rows {
 
   /** How many rows lie in windows before this one. */
   before(window: number): number {
-    let from = 0
-    for (let to = this.length; from < to; ) {
-      const middle = (from + to) >>> 1
-      if (this.window(middle) < window) from = middle + 1
-      else to = middle
-    }
-    return from
+    return partitionPoint(0, this.length, (row) => this.window(row) < window)
   }
 
   /** A view, not a copy. */

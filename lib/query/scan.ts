@@ -5,6 +5,7 @@
 // and a union of many small tags with a large one costs their sum, not their product.
 import { LAST_WINDOW, MAX_BLOCKS, WINDOW_IDS } from '../blocks/block.js'
 import { IdSetError } from '../errors.js'
+import { sink } from '../heap.js'
 import type { Pace } from '../pace.js'
 import type { Direction } from '../set/stripes.js'
 import { Scope } from './plan/node.js'
@@ -43,18 +44,7 @@ function positionOf(source: Segmented, segment: number, step: Direction): number
   return (step === 1 ? source.firstWindow(segment) : -source.lastWindow(segment)) - 1
 }
 
-/** Moves an entry of a binary heap down to its place. */
-function sink(heap: Boundary[], from: number): void {
-  const entry = heap[from]
-  let at = from
-  for (let child = 2 * at + 1; child < heap.length; child = 2 * at + 1) {
-    if (child + 1 < heap.length && heap[child + 1].position < heap[child].position) child++
-    if (heap[child].position >= entry.position) break
-    heap[at] = heap[child]
-    at = child
-  }
-  heap[at] = entry
-}
+const isNearer = (a: Boundary, b: Boundary) => a.position < b.position
 
 /** How far a stripe from `window` can go for about `budget` segments; ±Infinity if to the end. */
 function reach(sources: readonly Segmented[], window: number, step: Direction, budget: number) {
@@ -64,12 +54,12 @@ function reach(sources: readonly Segmented[], window: number, step: Direction, b
     const segment = segmentFrom(source, window, step) + step * stride
     return { source, segment, position: positionOf(source, segment, step) }
   })
-  for (let i = (heap.length >> 1) - 1; i >= 0; i--) sink(heap, i)
+  for (let i = (heap.length >> 1) - 1; i >= 0; i--) sink(heap, i, isNearer)
   for (let spent = stride; spent < budget / 2 && heap[0].position < Infinity; spent += stride) {
     const nearest = heap[0]
     nearest.segment += step * stride
     nearest.position = positionOf(nearest.source, nearest.segment, step)
-    sink(heap, 0)
+    sink(heap, 0, isNearer)
   }
   return step * heap[0].position
 }

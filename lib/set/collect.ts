@@ -1,11 +1,13 @@
 // Makes sets of IDs that come in any order: sort a load of them in the kernel, cut it into blocks,
 // and merge the loads.
+
 import { assembleWide } from '../blocks/assembler.js'
 import type { Blocks } from '../blocks/block.js'
 import { collecting, LOAD_IDS } from '../blocks/scratch.js'
 import { keep, mark } from '../blocks/workspace.js'
 import { type Address, heap, kernels } from '../kernels/memory.js'
 import { OR } from '../kernels/operations.js'
+import { partitionPoint } from '../search.js'
 import { BlockSet } from './block-set.js'
 import { merge } from './merge.js'
 
@@ -74,16 +76,10 @@ function windowOf(id: number | bigint): number {
  * two halves would stay on the heap for as long as their neighbours do.
  */
 export function loadLength(ids: IdArray, from: number): number {
-  let low = from
-  let high = from + LOAD_IDS - 1
-  for (let i = low; i < high - 1024; i += 1024) if (ids[i] >= ids[i + 1024]) return LOAD_IDS
-  const last = windowOf(ids[high])
-  while (low < high) {
-    const middle = low + ((high - low) >> 1)
-    if (windowOf(ids[middle]) < last) low = middle + 1
-    else high = middle
-  }
-  return low - from || LOAD_IDS
+  const end = from + LOAD_IDS - 1
+  for (let i = from; i < end - 1024; i += 1024) if (ids[i] >= ids[i + 1024]) return LOAD_IDS
+  const last = windowOf(ids[end])
+  return partitionPoint(from, end, (i) => windowOf(ids[i]) < last) - from || LOAD_IDS
 }
 
 /** `load` puts a part, which is not empty, at LOAD, and says whether it is strictly ascending. */

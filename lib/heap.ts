@@ -1,0 +1,12 @@
+/** Moves an entry of a binary heap down to its place. The entry that precedes all others is on top. */
+export function sink<T>(heap: T[], from: number, precedes: (a: T, b: T) => boolean): void {
+  const entry = heap[from]
+  let at = from
+  for (let child = 2 * at + 1; child < heap.length; child = 2 * at + 1) {
+    if (child + 1 < heap.length && precedes(heap[child + 1], heap[child])) child++
+    if (!precedes(heap[child], entry)) break
+    heap[at] = heap[child]
+    at = child
+  }
+  heap[at] = entry
+}
