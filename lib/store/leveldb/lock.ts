@@ -45,6 +45,8 @@ const PATIENCE_MS = 2000
 /** How often a writer looks for a question, and how long a newcomer waits for its answer. */
 const ANSWER_EVERY_MS = 200
 const ANSWER_PATIENCE_MS = 1000
+/** No newcomer runs out of patience this soon after a look, so a run of writes can share that look. */
+const LOOK_LASTS_MS = 5
 
 // The file has the writer's process ID and descriptor on one line, and its `machineToken` on the
 // next. The byte after them, at a fixed place, is for the question.
@@ -65,6 +67,7 @@ export class Claim {
   /** What the file says while the folder is ours. */
   private announced: string | undefined = undefined
   private isLost = false
+  private lastLook = -Infinity
   private timer: NodeJS.Timeout | undefined = undefined
   private readonly buffer = Buffer.alloc(HOLDER_BYTES + 1)
 
@@ -101,7 +104,9 @@ export class Claim {
 
   /** Whether the folder is still ours. It answers a newcomer's question on the way. */
   isHeld(): boolean {
-    if (this.isLost) return false
+    const now = performance.now()
+    if (this.isLost || now < this.lastLook + LOOK_LASTS_MS) return !this.isLost
+    this.lastLook = now
     const { holder, isAsked } = this.read()
     if (holder !== this.announced) {
       this.isLost = true
