@@ -10,6 +10,8 @@ const SEED = 1
 const CASES = {
   archive: 100,
   blob: 400,
+  chunk: 30,
+  dictionary: 30,
   docs: 400,
   head: 60,
   'item-archive': 60,
@@ -20,6 +22,8 @@ const CASES = {
   numbers: 50,
   query: 400,
   roaring: 120,
+  'row-group': 30,
+  schema: 30,
 }
 /** These two records are small, and have few ways to be wrong. */
 const FEW_REFUSALS = { ledger: 2, manifest: 2 }

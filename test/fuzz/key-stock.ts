@@ -32,6 +32,3 @@ export async function keyedStore(random: Random) {
   await store.put(anyKey(random), itemOf())
   return { db, store, keys }
 }
-
-export const recordsOf = (db): Promise<[Buffer, Buffer][]> =>
-  db.iterator({ keyEncoding: 'buffer', valueEncoding: 'buffer' }).all()

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict'
 import { MemoryLevel } from 'memory-level'
 import { type BigIdSet, openStore, type Store } from '../../lib/index.js'
+import { LEDGER_KEY } from '../../lib/store/backends/level/keys.js'
+import { decodeLedger, encodeLedger } from '../../lib/store/backends/level/ledger.js'
 import { collect } from './target.js'
 
 export type BigStore = Store<bigint, BigIdSet>
@@ -8,6 +10,20 @@ export type BigStore = Store<bigint, BigIdSet>
 export const newDatabase = () => new MemoryLevel({ keyEncoding: 'view', valueEncoding: 'view' })
 
 export const newStore = () => openStore(newDatabase(), { ids: 'bigint' })
+
+export const recordsOf = (db): Promise<[Buffer, Buffer][]> =>
+  db.iterator({ keyEncoding: 'buffer', valueEncoding: 'buffer' }).all()
+
+/** Makes the ledger match heads that were changed, added or deleted, and that hold no IDs. */
+export async function settleLedger(db) {
+  const heads = (await recordsOf(db)).filter(([key]) => key[0] === 0x68)
+  const checksums = heads.reduce(
+    (sum, [, head]) => (sum + head.subarray(-4).readUint32LE()) >>> 0,
+    0,
+  )
+  const ledger = { ...decodeLedger(await db.get(LEDGER_KEY)), heads: heads.length, checksums }
+  await db.put(LEDGER_KEY, encodeLedger(ledger).slice())
+}
 
 /** Each tag's IDs, from a store that must pass its own check and agree with its own counts. */
 export async function contentsOf(store: BigStore) {

@@ -1,19 +1,13 @@
 // format-spec/keys.md and format-spec/archive.md, against the library and a reader made from them.
-import { readFileSync } from 'node:fs'
 import { pack } from 'msgpackr'
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { framed } from '../fuzz/targets/archive.js'
+import { bytesOf, examplesIn, recordsIn } from './format-examples.js'
 import { newRawLevel } from './places.js'
 import { readStore } from './reference.js'
-import { packKey, readAnyArchive, readKeys } from './reference-keys.js'
+import { isOfKeys, packKey, readAnyArchive, readKeys } from './reference-keys.js'
 import { AWKWARD_KEYS, uuid } from './suites/keys.js'
 import { collect, expectSound, failureOf, opened } from './suites/venue.js'
-
-/** The bytes of a page's annotated examples, whose notes start after a gap. */
-const examplesIn = (page: string) =>
-  [...readFileSync(`format-spec/${page}.md`, 'utf8').matchAll(/```hex\n([^`]*)/g)].map(([, text]) =>
-    text.replace(/(?<=\S) {2}.*|\s/g, ''),
-  )
 
 const entriesOf = (db) => db.iterator({ keyEncoding: 'buffer' }).all()
 const archiveOf = async (store) => Buffer.concat(await collect(store.backup()))
@@ -27,12 +21,12 @@ it("writes the specifications' examples, byte for byte", async () => {
   const store = await opened(db, { keys: true })
   await store.assignIds(['hat', 'gone', key])
   await store.drop('gone')
-  const records = (await entriesOf(db)).filter(([key]) => key[0] === 0x68)
-  expect([Buffer.concat(records.flat()).toString('hex')]).toEqual(examplesIn('keys'))
+  const records = (await entriesOf(db)).filter(isOfKeys)
+  expect([records]).toEqual(examplesIn('keys').map(recordsIn))
   expect(readKeys(records)).toMatchObject({ keys, nextId: 3 })
 
   await store.put('hat', { sold: true, price: 12.5 })
-  const [first, second] = examplesIn('archive').map((hex) => Buffer.from(hex, 'hex'))
+  const [first, second] = examplesIn('archive').map(bytesOf)
   expect(await archiveOf(store)).toEqual(second)
   expect(readAnyArchive(second)).toEqual({
     version: 2,

@@ -8,6 +8,7 @@ import { encodePart, PartKind } from '../../lib/store/records/part.js'
 import { numbersOfSegment } from '../../lib/store/records/segment.js'
 import { codeOf } from '../support/model.js'
 import { seeded } from '../support/random.js'
+import { examplesIn, recordsIn } from './format-examples.js'
 import { newPath, newRawLevel } from './places.js'
 import { hash, readNumbers, readStore, sealed } from './reference.js'
 import { readAnyArchive } from './reference-keys.js'
@@ -15,17 +16,7 @@ import { furnish } from './suites/maintenance.js'
 import { ascending } from './suites/model.js'
 import { collect, failureOf, opened } from './suites/venue.js'
 
-const SPEC = readFileSync('format-spec/store.md', 'utf8')
-const blocksOf = (language: string) =>
-  [...SPEC.matchAll(new RegExp(`\`\`\`${language}\\n([^\`]*)`, 'g'))].map(([, text]) => text)
-
-/** The bytes of annotated lines, whose notes start after a gap. */
-const bytesOf = (lines: string) => Buffer.from(lines.replace(/(?<=\S) {2}.*|\s/g, ''), 'hex')
-
-const recordsIn = (block: string) =>
-  [...block.matchAll(/^(\S.*\n)((?: .*\n)+)/gm)].map(([, key, record]) => {
-    return [bytesOf(key), bytesOf(record)] as [Buffer, Buffer]
-  })
+const blocksOf = (language: string) => examplesIn('store', language)
 
 const entriesOf = (db) => db.iterator({ keyEncoding: 'buffer' }).all()
 const archiveOf = async (store) => Buffer.concat(await collect(store.backup()))
@@ -65,7 +56,7 @@ it('writes what a reader made from the specification alone can read', async () =
   expect(readAnyArchive(await archiveOf(store)).contents).toEqual(contents)
 })
 
-it("writes the specification's example of numbers, in the commit that steps to version 2", async () => {
+it("writes the specification's example of numbers, and keeps the version that it steps to", async () => {
   const db = newRawLevel()
   const store = await opened(db)
   const versions: number[] = []
@@ -82,7 +73,7 @@ it("writes the specification's example of numbers, in the commit that steps to v
   expect(readStore(entries).numbers.get('price').join(' ')).toBe('3,12.5 17,7 42,9.99')
   await store.removeIds([3, 17, 42])
   for (const commit of commits) versions.push(readStore(await commit).version)
-  expect(versions).toEqual([2, 2, 2])
+  expect(new Set(versions)).toEqual(new Set([3]))
 })
 
 it('writes numbers of every layout that the same reader can read', async () => {
@@ -101,7 +92,9 @@ it('writes numbers of every layout that the same reader can read', async () => {
     await store.put(id, items.get(id))
   }
   const entries = await entriesOf(db)
-  const flags = entries.filter(([key]) => key[0] === 0x68).map(([, head]) => head[0])
+  const flags = entries
+    .filter(([key]) => key[0] === 0x68 && key[1] === 0xf8)
+    .map(([, head]) => head[0])
   expect(flags).toEqual([4, 7, 5])
   const { numbers } = readStore(entries)
   expect([...numbers.keys()]).toEqual(['few', 'wide', 'é'])
@@ -147,7 +140,7 @@ describe('the vectors of numbers', () => {
     const store = await opened(db, { ids: 'bigint' })
     await store.putAll(ids.map((id, i) => [id, { field: values[i] }]))
     await store.compact()
-    const [, part] = (await entriesOf(db)).at(-1)
+    const [, part] = (await entriesOf(db)).findLast(([key]) => key[1] === 0xf8)
     expect(part.subarray(1, -4).equals(contents)).toBe(vector.written)
   })
 
@@ -163,13 +156,13 @@ it('refuses a later version by name, and ignores what a later one may add', asyn
   await (await example(db)).close()
   const putManifest = (fields) =>
     db.put('level-idset', sealed(pack({ format: 'level-idset', ...fields }), hash('level-idset')))
-  await putManifest({ version: 3 })
-  const refusal = { code: 'UNSUPPORTED_VERSION', message: expect.stringContaining('version 3') }
+  await putManifest({ version: 4 })
+  const refusal = { code: 'UNSUPPORTED_VERSION', message: expect.stringContaining('version 4') }
   await expect(opened(db)).rejects.toMatchObject(refusal)
   await expect(salvage(db, newRawLevel())).rejects.toMatchObject(refusal)
 
   await putManifest({ version: 1, profile: 'future', hint: true })
-  await db.put('hnew', sealed(Uint8Array.of(16, 1), hash('new')))
+  await db.put('hnew', sealed(Uint8Array.of(32, 1), hash('new')))
   const store = await opened(db)
   expect(await store.count('red')).toBe(4)
   const calls = [store.get('new'), store.set('new', []), store.delete('new')]
@@ -178,5 +171,6 @@ it('refuses a later version by name, and ignores what a later one may add', asyn
   const opening = pack({ version: 3 })
   const frame = sealed(Buffer.concat([Uint8Array.of(opening.length, 0, 0, 0), opening]), 0n)
   const restoring = (await opened(newRawLevel())).restore([Buffer.from('idset\0\r\n'), frame])
-  await expect(restoring).rejects.toMatchObject(refusal)
+  const message = expect.stringContaining('version 3')
+  await expect(restoring).rejects.toMatchObject({ ...refusal, message })
 })

@@ -71,12 +71,14 @@ function readNode(digits: string, payload: Buffer) {
   return { hasChildren, pairs }
 }
 
+export const isOfKeys = ([key]: Buffer[]) => key[0] === 0x68 && key[1] >= 0xf9 && key[1] <= 0xfb
+
 /** Each ID's key, from a store's records. Their checksums are left to `readStore`. */
 export function readKeys(entries: [key: Buffer, record: Buffer][]) {
   const keys = new Map<number, string>()
   const nodes = new Map<string, ReturnType<typeof readNode>>()
   let state: { nextId: number; count: number; seed: number } | undefined
-  for (const [key, record] of entries.filter(([key]) => key[0] === 0x68 && key[1] > 0xf8)) {
+  for (const [key, record] of entries.filter(isOfKeys)) {
     const head = new Input(record.subarray(0, -4), 'head-short')
     ok(head.take(1)[0] === 0, 'flags')
     head.varint()

@@ -3,7 +3,8 @@ import { deepStrictEqual, ok, strictEqual } from 'node:assert'
 import { unpack } from 'msgpackr'
 import xxhash from 'xxhash-wasm'
 import { checksumOf, readBlob, readDirectory as readBlocks } from '../spec/reference/blob.js'
-import { Input } from '../spec/reference/numbers.js'
+import type { Input } from '../spec/reference/numbers.js'
+import { type ColumnHead, inputOf, type NamedHead, readColumns } from './reference-columns.js'
 
 const { h64Raw } = await xxhash()
 
@@ -34,7 +35,6 @@ function blobOf(body: Uint8Array) {
   return blob
 }
 
-const inputOf = (bytes: Uint8Array) => new Input(bytes, 'body-short')
 const fields = (input: Input, widths: number[]) => widths.map((width) => integer(input.take(width)))
 const reference = (input: Input) => [input.varint(), input.varint(), integer(input.take(4))]
 
@@ -102,8 +102,10 @@ function readDirectory(input: Input, takePart, isField: boolean) {
 
 function readHead(head: Input, takePart, isField: boolean) {
   const [flags] = head.take(1)
-  ok(flags <= (isField ? 7 : 15), 'flags')
+  ok(flags <= 31 && !(isField && flags & 8), 'flags')
   head.varint()
+  const ordinal = flags & 16 ? Number(head.varint()) : 0
+  ok(!(flags & 16) || (ordinal >= 1 && ordinal < 2 ** 30), 'ordinal')
   const metadata = flags & 8 ? unpack(takePart(0x02, reference(head))) : undefined
   const pending = Array.from({ length: flags & 4 ? head.take(1)[0] : 0 }, () => {
     const [id, kind] = fields(head, [8, 1])
@@ -122,12 +124,13 @@ function readHead(head: Input, takePart, isField: boolean) {
   }
   ok(pending.length === 0 || values.size > 0, 'size')
   ok(head.remaining === 0 && (size === undefined || size === BigInt(values.size)), 'size')
-  return { flags, ids: [...BigUint64Array.from(values.keys()).sort()], values, metadata }
+  return { flags, ordinal, ids: [...BigUint64Array.from(values.keys()).sort()], values, metadata }
 }
 
 /**
  * The tags, and the fields' numbers in the order of their IDs. It also gives the flags that the tags'
- * heads have, so that a test can tell what it has covered. Records of keys are only counted.
+ * heads have, so that a test can tell what it has covered. Records of keys are only counted. Columns
+ * must agree with the tags.
  */
 export function readStore(entries: [key: Buffer, record: Buffer][]) {
   const unread = new Map(entries.map(([key, record]) => [key.toString('hex'), record]))
@@ -138,13 +141,16 @@ export function readStore(entries: [key: Buffer, record: Buffer][]) {
   }
   const named = (key: string) => unsealed(take(Buffer.from(key)), hash(key))
   const { format, version } = unpack(named('level-idset'))
-  ok(format === 'level-idset' && [1, 2].includes(version), 'manifest')
+  ok(format === 'level-idset' && [1, 2, 3].includes(version), 'manifest')
   const [, nextPart, ...totals] = fields(inputOf(named('ledger')), [6, 6, 6, 8, 4])
 
   const contents: Contents = new Map()
   const numbers = new Map<string, [bigint, number][]>()
   const allFlags = new Set<number>()
   const heads = entries.filter(([key]) => key[0] === 0x68)
+  const columnHeads: ColumnHead[] = []
+  const namedHeads: NamedHead[] = []
+  let allIds: bigint[] = []
   let [sizes, checksums] = [0n, 0n]
   for (const [key, record] of heads) {
     const name = key.subarray(1)
@@ -160,10 +166,26 @@ export function readStore(entries: [key: Buffer, record: Buffer][]) {
     }
     const head = inputOf(unsealed(take(key), hash(name)))
     checksums += integer(record.subarray(-4))
-    ok(name[0] < 0xf8 || (name[0] <= 0xfb && version === 2), 'reserved name')
-    if (name[0] > 0xf8) continue
-    const { flags, ids, values, metadata } = readHead(head, takePart, name[0] === 0xf8)
+    ok(name[0] <= [0xf7, 0xfb, 0xfd][version - 1], 'reserved name')
+    if (name[0] === 0xfc) {
+      ok(head.take(1)[0] === 0, 'flags')
+      head.varint()
+      columnHeads.push({
+        name: name.toString('latin1'),
+        payload: head,
+        rows: (ref) => readBlob(blobOf(takePart(0xb1, ref))),
+        chunk: (ref) => takePart(0x04, ref),
+      })
+    }
+    if (name[0] > 0xf8 && name[0] < 0xfd) continue
+    const { flags, ordinal, ids, values, metadata } = readHead(head, takePart, name[0] === 0xf8)
     sizes += BigInt(ids.length)
+    if (name[0] === 0xfd) {
+      ok(name.length === 1 && flags < 8, 'head of all IDs')
+      allIds = ids
+      continue
+    }
+    namedHeads.push({ name: name.toString('latin1'), ordinal, ids })
     if (name[0] === 0xf8) {
       numbers.set(
         name.toString('utf8', 1),
@@ -174,7 +196,8 @@ export function readStore(entries: [key: Buffer, record: Buffer][]) {
       allFlags.add(flags)
     }
   }
+  const columns = readColumns(columnHeads, namedHeads, allIds)
   deepStrictEqual([BigInt(heads.length), sizes, checksums % 2n ** 32n], totals)
   strictEqual(unread.size, 0)
-  return { version, contents, numbers, flags: allFlags }
+  return { version, contents, numbers, columns, flags: allFlags }
 }

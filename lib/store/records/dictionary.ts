@@ -33,7 +33,9 @@ export class DictionaryState implements ColumnRecord {
     const isSound =
       count > 0 && count < pages * PAGE_ORDINALS && pages * PAGE_ORDINALS <= ORDINAL_LIMIT
     if (!isSound || reader.remaining !== Math.ceil(pages / 8)) throw malformedHead('length')
-    return new DictionaryState(count, pages, reader.bytes(reader.remaining).slice())
+    const full = reader.bytes(reader.remaining).slice()
+    if (full[full.length - 1] >> (pages % 8 || 8) !== 0) throw malformedHead('page')
+    return new DictionaryState(count, pages, full)
   }
 
   isFull(page: number): boolean {

@@ -93,6 +93,7 @@ export class Schema implements ColumnRecord {
     schema.hasOverflowed = hasOverflowed === 1
     if (phase === Phase.Numbering) schema.numberedThrough = readName()
     if (phase === Phase.Filling) schema.filledBelow = reader.varint()
+    if (schema.filledBelow > LAST_WINDOW) throw malformedHead('window')
     for (let left = reader.varint(), last = OTHER_NUMBERS; left > 0; left--) {
       const [column, stem] = [reader.u8(), readName()]
       const isSound = stem !== '' && stem === stemOf(stem) && !isReserved(stem)

@@ -2,14 +2,12 @@
 // library and the reference decoder must agree on whether they are sound, and on every key.
 import assert from 'node:assert/strict'
 import { openStore, salvage } from '../../../lib/index.js'
-import { LEDGER_KEY } from '../../../lib/store/backends/level/keys.js'
-import { decodeLedger, encodeLedger } from '../../../lib/store/backends/level/ledger.js'
 import { hash, sealed } from '../../store/reference.js'
-import { readKeys } from '../../store/reference-keys.js'
+import { isOfKeys, readKeys } from '../../store/reference-keys.js'
 import type { Random } from '../../support/random.js'
-import { keyedStore, recordsOf } from '../key-stock.js'
+import { keyedStore } from '../key-stock.js'
 import { few, join, mutateBytes, repeat } from '../mutate.js'
-import { newDatabase } from '../store-oracle.js'
+import { newDatabase, recordsOf, settleLedger } from '../store-oracle.js'
 import { attempt, collect, type Target } from '../target.js'
 
 type Harm = 'none' | 'payload' | 'name' | 'missing'
@@ -18,7 +16,7 @@ const HARMS: Harm[] = ['none', 'none', 'payload', 'payload', 'payload', 'name', 
 const FRONT_BYTES = 2
 
 async function harm(db, how: Harm, random: Random) {
-  const records = (await recordsOf(db)).filter(([key]) => key[0] === 0x68 && key[1] > 0xf8)
+  const records = (await recordsOf(db)).filter(isOfKeys)
   if (how === 'none' || records.length === 0) return
   const kind = random.pick(records)[0][1] - random.below(2)
   const [key, record] = random.pick([records[0], ...records.filter(([key]) => key[1] >= kind)])
@@ -30,16 +28,6 @@ async function harm(db, how: Harm, random: Random) {
   const changed = how === 'payload' ? mutateBytes(random, new Uint8Array(payload)) : payload
   const front = record.subarray(0, FRONT_BYTES)
   await db.put(join([[0x68], name]), sealed(join([front, changed]), hash(name)))
-}
-
-async function settleLedger(db) {
-  const heads = (await recordsOf(db)).filter(([key]) => key[0] === 0x68)
-  const checksums = heads.reduce(
-    (sum, [, head]) => (sum + head.subarray(-4).readUint32LE()) >>> 0,
-    0,
-  )
-  const ledger = { ...decodeLedger(await db.get(LEDGER_KEY)), heads: heads.length, checksums }
-  await db.put(LEDGER_KEY, encodeLedger(ledger).slice())
 }
 
 async function checkSound(db) {

@@ -13,7 +13,7 @@ import { contentsOf, newDatabase } from '../store-oracle.js'
 import { attempt, type Target } from '../target.js'
 
 const FORMAT = 'level-idset'
-const VERSIONS = [1, 2]
+const VERSIONS = [1, 2, 3]
 
 /** With `fields`, the record is just those, sealed. */
 export const manifest: Target<{ record: Uint8Array; fields?: Record<string, unknown> }> = {
