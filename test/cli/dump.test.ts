@@ -1,7 +1,10 @@
 import { execFileSync } from 'node:child_process'
+import { Readable } from 'node:stream'
 import { RoaringBitmap32 } from 'roaring-wasm'
 import { describe, expect, it } from 'vitest'
 import { IdSet } from '../../lib/index.js'
+import { histogramOf } from '../../tools/cli/dump/histogram.js'
+import { Spool } from '../../tools/cli/dump/spool.js'
 import { ENV, LARGEST_ID, sequence, workspace } from './support/command.js'
 import { damageRecord, largeSet } from './support/damage.js'
 
@@ -123,6 +126,101 @@ describe('idset dump of a store', () => {
     expect(page).toContain('\\u003c/script>\\u003cimg src=x>')
     expect(page).not.toMatch(/<img|https?:/)
   })
+})
+
+describe('idset dump of a store of items', () => {
+  async function shop() {
+    const space = workspace()
+    const store = await space.open()
+    const itemOf = (id: number) => ({
+      colour: ['red', 'blue\x1b'][id % 2],
+      topics: id < 200 ? ['a', 'b'] : [],
+      sold: id % 3 === 0,
+      price: id % 50,
+    })
+    await store.putAll(sequence(300).map((id) => [BigInt(id), itemOf(id)]))
+    await store.put(1n, { ...itemOf(1), colour: 'red' })
+    await store.put(999n, { sold: false })
+    await store.setMeta('only metadata', 7)
+    await store.close()
+    return space
+  }
+
+  it('opens with the size of the whole store, and a row for each field', async () => {
+    const { idset } = await shop()
+    const dump = JSON.parse(idset('dump', 'db', '--json').stdout)
+    expect(dump.size.total).toBe(JSON.parse(idset('stats', 'db', '--json').stdout).bytes)
+    expect(dump.size).toMatchObject({ tags: dump.bytes, numbers: dump.numbers[0].bytes })
+    expect(dump.fields).toMatchObject([
+      { field: 'colour', kind: 'text', values: 2, items: 300, column: 'own' },
+      { field: 'sold', kind: 'flag', values: 1, items: 100, column: 'probed' },
+      { field: 'topics', kind: 'text', values: 2, items: 200, column: 'own' },
+      { field: 'price', kind: 'number', values: 50, items: 300, column: 'probed' },
+    ])
+    expect(dump.columns).toMatchObject({ complete: true, items: 301, rowGroups: 1 })
+    const { stdout } = idset('dump', 'db')
+    const total = dump.size.total.toLocaleString('en')
+    expect(stdout).toMatch(new RegExp(`^store db: .*\n.*\n +whole store +${total}\n`))
+    expect(stdout).toMatch(/\n +topics +text +2 +200 +\d+ +own +\d+\n/)
+    expect(stdout).not.toContain('\uffff')
+  })
+
+  it('labels every byte of the columns with --hex', async () => {
+    const { idset } = await shop()
+    const { stdout } = idset('dump', 'db', '--hex')
+    const { size } = JSON.parse(idset('dump', 'db', '--json').stdout)
+    const digits = stdout.match(/(?<=^\w{8} {2})(\w\w )+/gm).join('')
+    expect(digits.length / 3).toBe(size.columns)
+    expect(stdout).toMatch(
+      /column 2 has "colour:".*: "blue\\u001b".*ID 1 gains ordinal.*layout: cells.*layout: lists.*all IDs/s,
+    )
+    expect(stdout).not.toMatch(/unreadable|unexpected|\uffff/)
+    expect(idset('dump', 'db', 'colour:red', '--hex').stdout).toMatch(/ordinal\n.*\n.*ordinal \d\n/)
+  })
+
+  it('goes on past a damaged chunk and a damaged tag', async () => {
+    const { idset, path } = await shop()
+    await damageRecord(path('db'), 'r000000000000')
+    await damageRecord(path('db'), 'topics:a')
+    const [text, hex] = [idset('dump', 'db'), idset('dump', 'db', '--hex')]
+    expect(text.stdout).toMatch(/topics +text +2 +damaged .*!! DAMAGED: .*stored columns.* sold /s)
+    expect(hex.stdout).toMatch(/!! DAMAGED: .*\nall IDs/s)
+    expect([text.status, hex.status]).toEqual([1, 1])
+  })
+
+  it('gives many bare tags one row', async () => {
+    const { idset, fill } = workspace()
+    await fill(Object.fromEntries(sequence(2500).map((id) => [`tag ${id}`, [id % 700]])))
+    expect(idset('dump', 'db').stdout).toMatch(/\(2,500 bare tags\) +flags +2,500 +700 .* none/)
+  })
+})
+
+it('a list too long to hold comes back whole from its temporary file', async () => {
+  const names = sequence(10_000).map((id) => `${id} ${'é'.repeat(480)}`)
+  const list = new Spool()
+  for (const name of names) await list.add(JSON.stringify(name))
+  const pieces = await Readable.from(list.pieces()).toArray()
+  await list.close()
+  expect(pieces.length).toBeGreaterThan(3)
+  expect(pieces.join('') === JSON.stringify(names)).toBe(true)
+})
+
+it.each([
+  ['one value', [7, 7, 7]],
+  ['small integers', sequence(1000).map((i) => i % 24)],
+  ['a long tail', sequence(10_000).map((i) => 1.002 ** i)],
+  ['the ends of the doubles', [-Number.MAX_VALUE, -0, Number.MIN_VALUE, Number.MAX_VALUE]],
+  ['neighbouring doubles', [1, 1 + 2 ** -52, 1 + 2 ** -51]],
+  ['the least doubles', [0, 0, 0, Number.MIN_VALUE]],
+])('a histogram of %s has few bars, and counts each number in its own', async (_, numbers) => {
+  const read = () => Readable.from([Float64Array.from(numbers)])
+  const { edges, counts } = await histogramOf(read, numbers.length)
+  const within = (_, i: number) =>
+    numbers.filter((n) => n >= (edges[i - 1] ?? -Infinity) && n < (edges[i] ?? Infinity)).length
+  expect(counts).toEqual(counts.map(within))
+  expect(counts.reduce((sum, count) => sum + count)).toBe(numbers.length)
+  expect(counts.length).toBeLessThan(55)
+  expect(Math.max(...counts)).toBeLessThan(Math.max(5, numbers.length / 10))
 })
 
 describe('the demo', () => {

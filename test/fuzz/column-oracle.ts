@@ -1,5 +1,6 @@
 // What must hold of a store after a record of its columns has been changed, with checksums and a
-// ledger that match. Sound columns answer as the tags do. Unsound ones never cost a tag or a write.
+// ledger that match. Sound columns answer as the tags do. `check` finds unsound ones, which
+// never cost a tag or a write, and `compact` mends them.
 import assert from 'node:assert/strict'
 import { not, openStore, salvage } from '../../lib/index.js'
 import { readStore } from '../store/reference.js'
@@ -12,7 +13,7 @@ import { attempt, collect, type Target } from './target.js'
 
 type Stored = ReturnType<typeof readStore>
 
-const FIELDS = ['colour', 'topics', 'name']
+const FIELDS = ['colour', 'topics', 'name', 'other']
 
 const read = async (db) => readStore(await recordsOf(db))
 
@@ -82,9 +83,10 @@ async function checkUnsound(db, store: BigStore, before: Stored, random: Random)
     const { contents, numbers } = await read(rescued)
     assert.deepEqual([contents, numbers], [before.contents, before.numbers], 'Salvage')
   }
-  for (const call of writesOf(store, ids, random)) await attempt<unknown>(call)
+  for (const call of writesOf(store, ids, random)) await call()
   for (const call of readsOf(store, ids, random)) await attempt<unknown>(call)
-  // MEND
+  await store.compact({ columns: true })
+  await checkAnswers(store, await read(db), random)
 }
 
 const sound: Promise<Stored>[] = []
@@ -99,7 +101,8 @@ export const columnTarget = (harm: (db, random: Random) => Promise<unknown>): Ta
     await settleLedger(db)
     const stored = await read(db).catch((error: Error) => error)
     const store = await openStore(db, { ids: 'bigint', cacheBytes: random.pick([0, 2 ** 22]) })
-    // CHECK
+    const [problem] = (await store.check()).problems
+    assert.equal(Boolean(problem), stored instanceof Error, `${problem?.message ?? stored}`)
     await (stored instanceof Error
       ? checkUnsound(db, store, await sound[shape], random)
       : checkSound(db, store, stored, random))

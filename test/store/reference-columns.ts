@@ -222,6 +222,7 @@ function placeOf({ stems, overflowed }: Records['schema'], name: string): [numbe
 export function readColumns(heads: ColumnHead[], named: NamedHead[], allIds: bigint[]) {
   const records = readRecords(heads)
   const { schema } = records
+  ok(schema || heads.length + allIds.length === 0, 'no schema')
   if (!schema || schema.phase === 0) return records
   const [values, cells] = [valuesOf(records), cellsOf(records)]
   const probed = new Set(schema.probed)

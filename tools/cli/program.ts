@@ -215,7 +215,12 @@ command(
     'idset dump tags.db --html tags.html',
   ],
 )
-  .addOption(new Option('--hex', 'label every byte of a tag or blob').conflicts(['json', 'html']))
+  .addOption(
+    new Option('--hex', 'label every byte of a tag, a blob or the columns').conflicts([
+      'json',
+      'html',
+    ]),
+  )
   .addOption(new Option('--html <file>', 'write a page to explore').conflicts('json'))
   .addOption(json())
 

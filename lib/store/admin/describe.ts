@@ -64,7 +64,7 @@ export function describeTag<Id extends number | bigint, Set>(
   })
 }
 
-/** Every tag that holds IDs or has a damaged head, in the order of their UTF-8 bytes. */
+/** Every tag that has a head, even if only for its metadata, in the order of their UTF-8 bytes. */
 export function describeTags<Id extends number | bigint, Set>(
   store: Reader<Id, Set>,
 ): AsyncIterable<TagDescription> {
@@ -76,7 +76,7 @@ export function describeTags<Id extends number | bigint, Set>(
         const head = await attempt(() => headOf(entry))
         if (head instanceof Error) {
           yield describeUnreadable(entry.tag, 'record' in entry ? entry.record.length : 0, head)
-        } else if (head.size > 0) {
+        } else {
           yield describeHead(view, head).catch((error) =>
             view.retry(error, async (newer) => describeHead(newer, await newer.head(head.tag))),
           )

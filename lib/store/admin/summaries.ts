@@ -6,11 +6,15 @@ import type { Reader } from '../reader.js'
 import { headOf, type Listed, listEntries } from '../reading/listing.js'
 import type { View } from '../reading/view.js'
 import {
+  BLANK,
   KEY_NODE_PREFIX,
   KEY_PAGE_PREFIX,
   KEY_STATE,
   NUMBERS_PREFIX,
 } from '../records/tag-bytes.js'
+
+/** Counting different numbers takes memory for each, so it stops above this many. */
+export const MOST_DISTINCT = 100_000
 
 export interface NumberFieldDescription {
   field: string
@@ -18,6 +22,8 @@ export interface NumberFieldDescription {
   count: number
   min?: number
   max?: number
+  /** How many different numbers it has. Absent above MOST_DISTINCT. */
+  distinct?: number
   segments: number
   pendingChanges: number
   bytes: number
@@ -33,6 +39,8 @@ export interface KeysDescription {
   pageBytes: number
   nodes: number
   indexBytes: number
+  /** Those of all the records of keys. */
+  bytes: number
   problems: string[]
 }
 
@@ -45,7 +53,38 @@ export function describeNumberFields<Id extends number | bigint, Set>(
     const view = uncached(cached)
     const pace = new Pace(signal)
     for await (const page of listEntries(view, NUMBERS_PREFIX, signal)) {
-      for (const entry of page) yield await describeField(view, entry, pace)
+      for (const entry of page)
+        if (entry.tag !== BLANK) yield await describeField(view, entry, pace)
+    }
+  })
+}
+
+/** The library's own number field, which lists the items without values. Undefined if there are none. */
+export function describeBlankItems<Id extends number | bigint, Set>(
+  store: Reader<Id, Set, string>,
+  signal?: AbortSignal,
+): Promise<NumberFieldDescription | undefined> {
+  return store.read(async (cached) => {
+    const view = uncached(cached)
+    for await (const page of listEntries(view, BLANK, signal)) {
+      if (page[0]?.tag === BLANK) return describeField(view, page[0], new Pace(signal))
+    }
+    return undefined
+  })
+}
+
+/** Those of a field's numbers that can be read, a segment at a time. */
+export function readableNumbers<Id extends number | bigint, Set>(
+  store: Reader<Id, Set, string>,
+  field: string,
+  signal?: AbortSignal,
+): AsyncIterable<Float64Array> {
+  return store.stream(async function* (cached) {
+    const view = uncached(cached)
+    const head = await attempt(() => view.head(NUMBERS_PREFIX + field))
+    if (head instanceof Error) return
+    for await (const finding of surveyTag(view, head, new Pace(signal))) {
+      if (finding.type === 'numbers') yield finding.rows.values
     }
   })
 }
@@ -54,8 +93,9 @@ async function describeField(view: View, entry: Listed, pace: Pace) {
   const blank = { count: 0, segments: 0, pendingChanges: 0, bytes: bytesOf(entry) }
   const found: NumberFieldDescription = { field: entry.tag.slice(1), ...blank, problems: [] }
   const head = await attempt(() => headOf(entry))
-  if (head instanceof Error) return { ...found, problems: [head.message] }
+  if (head instanceof Error) return { ...found, distinct: 0, problems: [head.message] }
   let [min, max] = [Infinity, -Infinity]
+  const seen = new Set<number>()
   for await (const finding of surveyTag(view, head, pace)) {
     if (finding.type === 'fault') found.problems.push(finding.fault.message)
     if (finding.type !== 'numbers') continue
@@ -63,15 +103,19 @@ async function describeField(view: View, entry: Listed, pace: Pace) {
     for (const value of finding.rows.values) {
       if (value < min) min = value
       if (value > max) max = value
+      if (seen.size <= MOST_DISTINCT) seen.add(value)
     }
   }
+  if (seen.size <= MOST_DISTINCT) found.distinct = seen.size
   found.segments = head.directory?.length ?? 0
   found.pendingChanges = head.pending.length
   found.bytes += (head.directory?.segmentBytes ?? 0) + (head.directoryPart?.bytes ?? 0)
   return found.count > 0 ? { ...found, min, max } : found
 }
 
-const bytesOf = (entry: Listed) => ('record' in entry ? entry.record.length : entry.recordBytes)
+/** The length of a listed head's record. */
+export const bytesOf = (entry: Listed) =>
+  'record' in entry ? entry.record.length : entry.recordBytes
 
 /** Undefined if the store has never had a key. It reads all the keys. */
 export function describeKeys<Id extends number | bigint, Set>(
@@ -103,8 +147,9 @@ export function describeKeys<Id extends number | bigint, Set>(
     const { records: pages, bytes: pageBytes } = await walk(KEY_PAGE_PREFIX)
     const { records: nodes, bytes: indexBytes } = await walk(KEY_NODE_PREFIX)
     if (state.records + pages + nodes === 0) return undefined
+    const bytes = state.bytes + pageBytes + indexBytes
     const mismatch = problems.length === 0 && (await audit.finish())
     if (mismatch) problems.push(mismatch)
-    return { ...counters, pages, pageBytes, nodes, indexBytes, problems }
+    return { ...counters, pages, pageBytes, nodes, indexBytes, bytes, problems }
   })
 }

@@ -11,7 +11,7 @@ import { isDamage, Overtaken } from '../failures.js'
 import { Cache } from '../reading/cache.js'
 import { digestWith } from '../reading/verified-read.js'
 import { View } from '../reading/view.js'
-import { placeOfRecord, SCHEMA, schemaOf } from '../records/column-records.js'
+import { type ColumnPlace, parseColumnName, SCHEMA, schemaOf } from '../records/column-records.js'
 import { damagedTag, subjectOf } from '../records/damage.js'
 import { DictionaryState, PAGE_ORDINALS, Page } from '../records/dictionary.js'
 import type { Head } from '../records/head.js'
@@ -125,7 +125,7 @@ export class ColumnAudit {
     const { tag, columnRecord: record } = head
     if (tag === ALL_IDS) await this.view.complete([head])
     if (!record || record instanceof Schema) return
-    const { column, page, window } = placeOfRecord(tag)
+    const { column, page, window } = parseColumnName(tag) as ColumnPlace
     if (record instanceof DictionaryState) this.sumsOf(column).state = record
     else if (record instanceof Page) this.notePage(tag, this.sumsOf(column), page, record)
     else if (record instanceof RowGroup) {

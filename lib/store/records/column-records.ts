@@ -23,20 +23,33 @@ export const dictionaryPageName = (column: number, page: number) =>
 /** `window` is the first of its range. */
 export const rowGroupName = (window: number) => detachedTag(`${COLUMNS_PREFIX}r${hex(window, 12)}`)
 
-/** The numbers in a record's name. Only those that its kind has mean anything. */
-export const placeOfRecord = (name: string) => ({
-  column: Number.parseInt(name.slice(2, 4), 16),
-  page: Number.parseInt(name.slice(4), 16),
-  window: Number.parseInt(name.slice(2), 16),
-})
+/** What a head's name says of its record. The numbers that its kind lacks are NaN. */
+export interface ColumnPlace {
+  readonly kind: 'schema' | 'dictionary' | 'page' | 'row group'
+  readonly column: number
+  readonly page: number
+  readonly window: number
+}
+
+const NAME = new RegExp(`^${COLUMNS_PREFIX}(?:d([0-9a-f]{2})([0-9a-f]{6})?|r([0-9a-f]{12}))?$`)
+
+/** Undefined if no record of the columns can have the name. */
+export function parseColumnName(name: string): ColumnPlace | undefined {
+  const match = NAME.exec(name)
+  if (!match) return undefined
+  const [, column, page, window] = match.map((digits) => Number.parseInt(digits, 16))
+  const kind =
+    window >= 0 ? 'row group' : page >= 0 ? 'page' : column >= 0 ? 'dictionary' : 'schema'
+  return { kind, column, page, window }
+}
+
+const RECORDS = { schema: Schema, dictionary: DictionaryState, page: Page, 'row group': RowGroup }
 
 /** Throws CORRUPT unless the bytes are a record of the kind that the name says. */
 export function decodeColumnRecord(name: string, bytes: Uint8Array): ColumnRecord {
-  if (name === SCHEMA) return Schema.decode(bytes)
-  if (/^.d[0-9a-f]{2}$/.test(name)) return DictionaryState.decode(bytes)
-  if (/^.d[0-9a-f]{8}$/.test(name)) return Page.decode(bytes)
-  if (/^.r[0-9a-f]{12}$/.test(name)) return RowGroup.decode(bytes)
-  throw malformedHead('name')
+  const place = parseColumnName(name)
+  if (!place) throw malformedHead('name')
+  return RECORDS[place.kind].decode(bytes)
 }
 
 /** A head with the record or, without one, a vacant head. */

@@ -34,6 +34,6 @@ export function damagedTag(tag: string, detail: string, cause?: unknown): IdSetE
     : new IdSetError('CORRUPT', message, { cause })
 }
 
-/** For a decoder that does not know whose head it reads. */
+/** The error of a decoder that does not know whose head it reads. `blame` adds the name. */
 export const malformedHead = (field: string) =>
   new IdSetError('CORRUPT', `its head has a wrong ${field}`)

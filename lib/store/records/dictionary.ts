@@ -79,7 +79,7 @@ export class Page implements ColumnRecord {
     for (let rank = 0; rank < slots.length; rank++) this.ranks[slots[rank]] = rank
   }
 
-  /** `values` are by slot, and distinct. */
+  /** A page in which slot `i` has `values[i]`, if that is defined. No value may be repeated. */
   static of(values: readonly (string | undefined)[]): Page {
     const used: number[] = []
     for (let slot = 0; slot < values.length; slot++) if (values[slot] !== undefined) used.push(slot)
@@ -156,7 +156,8 @@ export class Page implements ColumnRecord {
       const size = this.isAscii
         ? starts[rank + 1] - starts[rank]
         : encoder.encode(this.value(rank)).length
-      // Values often come in order, and the zeros that this then gives compress well.
+      // A slot is stored less its rank. Values often arrive in order, and then all these differences
+      // are the same, which LevelDB compresses well.
       writeU16(bytes, 2 + 2 * rank, (slots[rank] - rank) & (PAGE_ORDINALS - 1))
       writeU16(bytes, 2 + 2 * (length + rank), size)
     }
@@ -191,7 +192,7 @@ export function textOf(utf8: Uint8Array): string {
   }
 }
 
-/** Turns places in the bytes into places in the string. */
+/** Rewrites `starts` from offsets in the UTF-8 bytes to offsets in the string's UTF-16 units. */
 function countUnits(utf8: Uint8Array, starts: Int32Array): void {
   for (let rank = 1, at = 0, units = 0; rank < starts.length; starts[rank++] = units) {
     for (; at < starts[rank]; at++)

@@ -28,7 +28,7 @@ export function ownSegments({ directory }: Head, other: Head): number[] {
   return indexes
 }
 
-/** `old` and `fresh` are the `ownSegments` of each head. */
+/** What changed from `before` to `after`. `old` and `fresh` are the `ownSegments` of each, as read. */
 export function differenceOf(
   before: Head,
   after: Head,
@@ -40,7 +40,8 @@ export function differenceOf(
   }
   let [had, has] = [storedIn(before, old), storedIn(after, fresh)]
   if (before.pending.length + after.pending.length > 0) {
-    // A pending removal of an ID that is not in these segments is of one in a shared segment.
+    // A pending removal always names a stored ID. If the segments that were read lack that ID, it
+    // lies in one that both heads share, so both start out with it.
     const shared = unite(subtract(removals(before), had), subtract(removals(after), has))
     had = symmetricDifference(unite(had, shared), before.pending.flippedIds())
     has = symmetricDifference(unite(has, shared), after.pending.flippedIds())
@@ -61,7 +62,8 @@ function pendingDifference(a: Pending, b: Pending): Difference {
   const lost: number[] = []
   for (let i = 0, j = 0; i < a.length || j < b.length; ) {
     const order = i === a.length ? 1 : j === b.length ? -1 : a.compare(i, b.window(j), b.low(j))
-    // Without an entry the ID is as in the segments, which the other list's entry tells.
+    // A list with no entry for the ID leaves it as it is stored. The other list's entry says how
+    // that is: only an addition is made to an ID that is not stored.
     const had = order <= 0 ? a.keeps(i) : b.kind(j) !== ChangeKind.Addition
     const has = order >= 0 ? b.keeps(j) : a.kind(i) !== ChangeKind.Addition
     if (had !== has) {

@@ -56,7 +56,7 @@ export class Directory {
     }
   }
 
-  /** Joins new entries and stretches taken from other directories with `stretch`. */
+  /** A directory of the pieces in order: new entries, and runs of old ones that `stretch` gave. */
   static of(
     pieces: readonly (SegmentEntry | Uint8Array)[],
     width = TAG_ENTRY_BYTES,
@@ -125,7 +125,10 @@ export class Directory {
     return window < this.firstWindow(owner) || window > this.lastWindow(owner) ? -1 : owner
   }
 
-  /** Every window has an owner: the last segment that starts at or before it, or else the first. */
+  /**
+   * The segment that an ID of this window belongs in, even if it lies in a gap between two: the last
+   * that starts at or before the window, or else the first.
+   */
   ownerOf(window: number): number {
     let low = 0
     let high = this.length - 1

@@ -25,7 +25,7 @@ export class Flips {
     this.length = bytes.length / FLIP_BYTES
   }
 
-  /** It keeps the bytes. Throws CORRUPT if an entry is malformed or out of order. */
+  /** The result uses the bytes without a copy. Throws CORRUPT if an entry is malformed or out of order. */
   static decode(bytes: Uint8Array): Flips {
     const flips = new Flips(bytes)
     if (!Number.isInteger(flips.length)) throw malformedHead('length')
@@ -62,7 +62,10 @@ export class Flips {
     return this.length === 0 ? 0 : partitionPoint(0, this.length, (i) => this.column(i) < column)
   }
 
-  /** With more flips, which it sorts. Two with the same column, ID and ordinal cancel out. */
+  /**
+   * A new list with these flips too; it sorts the argument in place. Two with the same column, ID and
+   * ordinal are a gain and a loss, so they cancel out.
+   */
   with(flips: Flip[]): Flips {
     const bytes = new Uint8Array(this.bytes.length + flips.length * FLIP_BYTES)
     let own = 0

@@ -31,7 +31,7 @@ export function decodeHead(tag: string, record: Uint8Array): Head {
   }
 }
 
-/** Unverified: it is 0 if the record is too damaged to have one. */
+/** A head's generation, read without checking the record. It is 0 if none can be read. */
 export function generationOf(record: Uint8Array): number {
   try {
     return new ByteReader(record, 1, record.length).varint()
@@ -113,7 +113,10 @@ function parse(tag: string, record: Uint8Array): Head {
   return head
 }
 
-/** Also stamps the head. This is most of the work of a single-ID write, so it copies only once. */
+/**
+ * The head's record. It also sets the head's `stamp` and `recordBytes`. This is most of the work of a
+ * single-ID write, so each field is written straight into the result.
+ */
 export function encodeHead(head: Head, generation: number): Uint8Array {
   const { inline, directory, directoryPart, pending, metadata } = head
   const flags =

@@ -45,7 +45,7 @@ export class Inline {
   }
 }
 
-/** The head itself, unless it only stands in for an unreadable one. */
+/** Returns the head, or throws its `damage` if it only stands in for one that could not be read. */
 export function readable<Found extends Head | undefined>(head: Found): Found {
   if (head?.damage) throw head.damage
   return head
@@ -72,16 +72,19 @@ export class Head {
   /** All that a record of keys holds (see key-records.ts). It has no IDs and no parts. */
   payload: Uint8Array | undefined = undefined
   columnRecord: ColumnRecord | undefined = undefined
-  /** Its number in a stored column's dictionary, or 0. The transaction sets it last of all. */
+  /**
+   * Its number in a stored column's dictionary, or 0. A draft does not inherit it: it is set at the
+   * end of the transaction, once it is known whether the tag still has IDs.
+   */
   ordinal = 0
   /** Counts the pending changes too. */
   size = 0
   /** Unset for a tag that does not exist, and for a state that is not committed yet. */
   stamp: HeadStamp | undefined = undefined
   recordBytes = 0
-  /** Set on what stands in for an unreadable head while its tag is deleted. */
+  /** Set if the record could not be read. Such a head is only a stand-in, so that it can be deleted. */
   damage: Error | undefined = undefined
-  /** The `contents` as a reader last needed them, which may have been in an earlier state. */
+  /** The IDs with the pending changes applied, as last worked out. It may be of an earlier state. */
   patched: Patched | undefined = undefined
   /** Whether a query has used this state of the tag. */
   isRead = false
@@ -108,7 +111,7 @@ export class Head {
     if (payload) return HEAD_BYTES + BYTE_ARRAY_BYTES + this.recordBytes
     const stored = inline ? retainedBytes(inline.blocks) : (directory?.bytes.length ?? 0)
     const arrays = BYTE_ARRAY_BYTES * ((inline?.length === 0 ? 0 : 1) + Math.min(1, pending.length))
-    // Blocks that have payloads count the record that they lie in; other fields do not.
+    // Blocks that point into the record have counted its bytes already, so it is not added twice.
     const record = inline && stored > this.recordBytes ? 0 : this.recordBytes
     const changes = pending.bytes.length + (patched?.bytes ?? 0)
     return HEAD_BYTES + 2 * this.tag.length + stored + arrays + record + changes
@@ -141,6 +144,7 @@ export class Head {
     return this.patch(blocks, 0, this.pending.length)
   }
 
+  /** `stored` after the pending changes from `from` up to `to`. Throws CORRUPT if they contradict it. */
   patch(stored: BlockSet, from: number, to: number): BlockSet {
     return this.pending.applyTo(stored, from, to) ?? this.refusePending()
   }
@@ -150,7 +154,7 @@ export class Head {
     throw damagedTag(this.tag, 'its pending changes contradict its stored IDs')
   }
 
-  /** The indexes of the pending changes that fall to a segment, as a half-open range. */
+  /** The indexes of the pending changes whose IDs belong in a segment, as a half-open range. */
   pendingIn(segment: number): [from: number, to: number] {
     const directory = this.directory as Directory
     return [

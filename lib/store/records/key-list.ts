@@ -57,10 +57,10 @@ function readDigits(length: number, hasDashes: boolean): number {
   return seen
 }
 
-/** Returns the varint that goes before the key's bytes, which `packedBytes` then gives. */
+/** Packs a key into the scratch arrays, where `packedBytes` finds it. Returns its leading varint. */
 function pack(key: string): number {
   const { read, written: length } = encoder.encodeInto(key, text)
-  // ASCII that fits needs no other check.
+  // A key that took one byte for each character is ASCII within the limit, and so is valid.
   if (length === 0 || length !== read || read !== key.length) checkKey(key)
   if (length % 2 === 0) {
     const hasDashes = length === UUID_LENGTH && text[8] === DASH

@@ -12,7 +12,10 @@ import { readU16, readU32, readU48, writeU16, writeU32, writeU48 } from './field
 import { KeyList } from './key-list.js'
 import { KEY_NODE_PREFIX, KEY_PAGE_PREFIX, KEY_STATE } from './tag-bytes.js'
 
-/** Only IDs below this have keys, so that sentinels and hashes in use do not exhaust the supply. */
+/**
+ * Only IDs below this have keys. New keys get IDs above those in use, so without a limit one huge
+ * ID, such as a hash, would leave none to give out.
+ */
 export const KEYED_ID_LIMIT = 2 ** 48
 export const PAGE_IDS = 256
 /** A fingerprint's hexadecimal digits; a node this deep has no children. */
@@ -32,7 +35,7 @@ const COUNT = NEXT_ID_BYTES
 const SEED = COUNT + 6
 const STATE_BYTES = SEED + 4
 
-/** A `u64`, with which the state begins. */
+/** Writes the next ID as a `u64`, as the state's record and an archive both have it. */
 export function encodeNextId(next: number, bytes = new Uint8Array(NEXT_ID_BYTES)): Uint8Array {
   writeU48(bytes, 0, next)
   writeU16(bytes, 6, Math.floor(next / KEYED_ID_LIMIT))

@@ -28,7 +28,7 @@ export class Patched {
     private readonly stored: BlockSet,
     /** A copy of the entries that were applied. */
     private readonly changes: Pending,
-    /** The serial number of the last list that they were found in. */
+    /** The `serial` of the last pending list known to have those entries, which spares comparing them. */
     private serial: number,
   ) {
     const shared = new Set(stored.blocks)
@@ -37,14 +37,14 @@ export class Patched {
     this.bytes = OBJECT_BYTES + changes.bytes.length + blockBytes
   }
 
-  /** Whether it is known to be `stored` after its part of `pending`. */
+  /** Whether it was last worked out for these very blocks and this very list, and so is up to date. */
   isFor(stored: BlockSet, pending: Pending): boolean {
     return this.serial === pending.serial && this.stored === stored
   }
 
   /**
-   * `stored` after the entries from `from` up to `to`, which is `previous` if that had the same.
-   * Undefined if one of them contradicts the stored IDs.
+   * Applies the pending entries from `from` up to `to` to `stored`. It reuses `previous` if that was
+   * made from the same. Undefined if an entry contradicts the stored IDs.
    */
   static of(
     stored: BlockSet,

@@ -180,7 +180,7 @@ export class Pending {
     return this.ids((index) => this.flips(index), from, to)
   }
 
-  /** Only in a number field: the entries from `from` up to `to`, as a change. */
+  /** Only in a number field: the entries from `from` up to `to` as rows, with NaN for a removal. */
   rows(from = 0, to = this.length): Rows {
     const rows = Rows.allocate(to - from)
     for (let i = from; i < to; i++)

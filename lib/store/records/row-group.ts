@@ -11,7 +11,8 @@ import { type PartRef, readRef } from './part.js'
 const OBJECT_BYTES = 768
 const REF_BYTES = 112
 
-const enum RowsKind {
+/** A row group's first byte. */
+export const enum RowsKind {
   None,
   Run,
   Listed,

@@ -39,10 +39,14 @@ export class Schema implements ColumnRecord {
   phase = Phase.Clearing
   numberedThrough = ''
   filledBelow = 0
-  /** Some stem found no free column. No stem gets one any more, as its tags may be in the shared one. */
+  /**
+   * Set once a stem has found all columns taken, so that its tags went into the shared one. From then
+   * on no stem gets a column, even a freed one, since its tags could end up in two.
+   */
   hasOverflowed = false
   /** The number of each stem's column. */
   columns = new Map<string, number>()
+  /** The bare tags and number fields that are in no column. */
   probed = new Set<string>()
   /** The first window of each row group, ascending. The first group also has all earlier ones. */
   windows: readonly number[] = []

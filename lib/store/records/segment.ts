@@ -37,7 +37,7 @@ export class Segment {
 
 const scratch = new ByteWriter()
 
-/** The bytes are good until the next call. */
+/** A blob's body with these blocks. It lies in a shared buffer, and is good until the next call. */
 export function borrowBody(encoded: readonly Block[]): Uint8Array {
   scratch.length = 0
   writeBody(scratch, encoded)

@@ -79,10 +79,10 @@ export function decodeTag(bytes: Uint8Array): string {
   return String.fromCharCode(FIRST_RESERVED_UNIT + kind) + decoder.decode(bytes.subarray(1))
 }
 
-/** Engines make a longer substring a view, which keeps the whole text that it was cut from alive. */
+/** Engines copy a substring up to this length. A longer one keeps the text that it was cut from alive. */
 const LONGEST_COPIED_SUBSTRING = 12
 
-/** An equal string that is safe to keep for long. */
+/** An equal string that keeps no larger text alive, and so is safe to put in the cache. */
 export function detachedTag(tag: string): string {
   if (tag.length <= LONGEST_COPIED_SUBSTRING) return tag
   // Engines keep one flat copy of each property name. A Map finds that without comparing characters.

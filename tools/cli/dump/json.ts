@@ -1,18 +1,44 @@
 import { toJson } from '../output/json.js'
 import { allProblems, blocksOf, otherSizes, type SetReport } from './report.js'
-import type { Summary } from './summary.js'
+import type { Spool } from './spool.js'
+import type { Listener, StoreSummary } from './store-summary.js'
 
 /** Objects, so that a later release can say more about each. */
 const listed = (problems: readonly string[]) => problems.map((message) => ({ message }))
 
-export function* storeJson({ totals, codecs, problems, tags, values }: Summary) {
-  const numbers = values.numbers.map((field) => ({ ...field, problems: listed(field.problems) }))
-  const keys = values.keys && { ...values.keys, problems: listed(values.keys.problems) }
-  const others = { numbers: numbers.length > 0 ? numbers : undefined, keys }
-  yield `${toJson({ ...totals, codecs, ...others, problems: listed(problems) }).slice(0, -1)},"tags":[`
-  for (const [index, tag] of tags.entries())
-    yield (index > 0 ? ',' : '') + toJson({ ...tag, problems: listed(tag.problems) })
-  yield ']}\n'
+const withProblems = <Entry extends { problems: readonly string[] }>(entry: Entry) => ({
+  ...entry,
+  problems: listed(entry.problems),
+})
+
+/** The lists that can be of any length. */
+export type Lists = Record<'fields' | 'numbers' | 'tags', Spool>
+
+export const jsonListener = ({ fields, numbers, tags }: Lists): Listener => ({
+  field: (field) => fields.add(toJson(field)),
+  numbers: (field) => numbers.add(toJson(withProblems(field))),
+  tag: (tag) => tags.add(toJson(withProblems(tag))),
+})
+
+export async function* storeJson(summary: StoreSummary, { fields, numbers, tags }: Lists) {
+  const { size, keys, columns } = summary
+  yield `{"size":${toJson(size)},"fields":`
+  yield* fields.pieces()
+  const totals = toJson({
+    ...summary.tags.totals,
+    codecs: summary.tags.codecs,
+    keys: keys && withProblems(keys),
+    columns: columns && withProblems({ ...columns, probed: undefined }),
+    problems: listed(summary.problems.messages),
+  })
+  yield `,${totals.slice(1, -1)}`
+  if (numbers.length > 0) {
+    yield ',"numbers":'
+    yield* numbers.pieces()
+  }
+  yield ',"tags":'
+  yield* tags.pieces()
+  yield '}\n'
 }
 
 /** A blob file has the shape of a tag with one segment, and no `tag` field. */

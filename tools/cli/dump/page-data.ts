@@ -1,5 +1,7 @@
 import type { BigIdSet, CodecName } from '../../../lib/index.js'
 import { CODECS } from '../../../lib/internal.js'
+import type { FieldSummary } from './fields.js'
+import type { Histogram } from './histogram.js'
 import { blocksOf, type SetReport } from './report.js'
 import type { CodecShare, Summary, TagSummary } from './summary.js'
 import { rivalsOf } from './text.js'
@@ -31,10 +33,25 @@ export type PageTag = [
   problems: readonly string[],
 ]
 
+export interface PageField extends Pick<FieldSummary, 'field' | 'kind'> {
+  readonly cells: readonly string[]
+  readonly isDamaged: boolean
+  /** Only a number field has one. */
+  readonly histogram: Histogram | undefined
+}
+
+/** What the page shows of a store, beside its tags. */
+export interface PageStore {
+  readonly figures: readonly [name: string, value: string][]
+  readonly parts: readonly [label: string, bytes: number][]
+  readonly fields: readonly PageField[]
+}
+
 export interface PageData {
+  /** Absent on the page of one tag or blob. */
+  readonly store?: PageStore
   readonly totals: Summary['totals']
   readonly codecs: readonly CodecShare[]
-  readonly problems: readonly string[]
   readonly codecNames: readonly CodecName[]
   /** A range is cut into this many steps, or one per ID if that is fewer. */
   readonly mostSteps: number

@@ -1,6 +1,9 @@
 import type { CodecName } from '../../../lib/index.js'
+import { showTag } from '../output/escape.js'
+import { Largest, Problems } from './bounded.js'
 import { allProblems, blocksOf, otherSizes, type SetReport } from './report.js'
-import { type Values, valueProblems } from './values.js'
+
+const TAGS_SHOWN = 20
 
 export interface TagSummary {
   readonly tag: string
@@ -23,10 +26,8 @@ export interface CodecShare {
 /** Running totals over sets, small enough to keep for a whole store. */
 export class Summary {
   readonly totals = { count: 0, bytes: 0, roaringBytes: 0, rawBytes: 0 }
-  readonly tags: TagSummary[] = []
-  /** Damage that belongs to no one tag. */
-  readonly problems: string[] = []
-  values: Values = { numbers: [] }
+  readonly largest = new Largest<TagSummary>(TAGS_SHOWN)
+  readonly problems = new Problems()
   readonly #codecs = new Map<CodecName, CodecShare>()
 
   add(report: SetReport): TagSummary {
@@ -50,17 +51,9 @@ export class Summary {
     for (const key of ['count', 'bytes', 'roaringBytes', 'rawBytes'] as const) {
       this.totals[key] += tag[key] ?? 0
     }
-    this.tags.push(tag)
+    this.largest.add(tag)
+    this.problems.add(tag.problems.map((problem) => `tag ${showTag(tag.tag)}: ${problem}`))
     return tag
-  }
-
-  addValues(values: Values): void {
-    this.values = values
-    this.problems.push(...valueProblems(values))
-  }
-
-  get isDamaged(): boolean {
-    return this.problems.length > 0 || this.tags.some(({ problems }) => problems.length > 0)
   }
 
   /** Those with the most bytes first. */

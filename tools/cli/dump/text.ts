@@ -1,12 +1,14 @@
 import type { BlockInfo, CodecName, StoreStats } from '../../../lib/index.js'
 import { escapeControls, showTag } from '../output/escape.js'
 import { indent, type Row, table } from '../output/table.js'
-import { bitsPerId, counted, grouped, percent } from '../output/units.js'
+import { bitsPerId, byteSize, counted, grouped, percent } from '../output/units.js'
+import { FIELD_HEADING, fieldRow } from './fields.js'
 import { blocksOf, otherSizes, type Segment, type SetReport } from './report.js'
+import type { StoreSummary } from './store-summary.js'
 import type { Summary } from './summary.js'
-import { valueTables } from './values.js'
+import { otherTables, sizeParts } from './tables.js'
 
-const TAGS_SHOWN = 20
+const FIELDS_SHOWN = 40
 const LINE_WIDTH = 96
 
 export const damageMark = (problem: string) => `!! DAMAGED: ${escapeControls(problem)}`
@@ -18,29 +20,46 @@ export function segmentHeading({ segments, isInline }: SetReport, index: number)
   return `${name}: ${range}${counted(count, 'ID')}, ${counted(bytes, 'byte')}`
 }
 
-export function* storeText(name: string, stats: StoreStats | undefined, summary: Summary) {
-  const { totals, tags } = summary
+export function* storeText(name: string, stats: StoreStats | undefined, summary: StoreSummary) {
+  const { tags, columns, size } = summary
   const stored = (label: string, value?: string | number): Row[] =>
     value === undefined ? [] : [[label, typeof value === 'number' ? grouped(value) : value]]
-  yield `store ${escapeControls(name)}`
+  const parts = sizeParts(summary).map(([label, bytes]) => {
+    return [`  ${label}`, grouped(bytes), percent(bytes / size.total)]
+  })
+  yield `store ${escapeControls(name)}: ${byteSize(size.total)}`
+  yield* indent(
+    table('lrr', [['size', 'bytes', 'share'], ['whole store', grouped(size.total)], ...parts]),
+  )
+  yield* fieldsText(summary)
+  yield ''
   yield* indent(
     table('ll', [
       ...stored('version', stats?.formatVersion),
       ...stored('profile', stats?.profile),
-      ['tags', grouped(tags.length)],
-      ['count', grouped(totals.count)],
+      ...stored('items', columns?.items),
+      ['tags', grouped(tags.largest.count)],
+      ['count', grouped(tags.totals.count)],
       ...stored('segments', stats?.segments),
       ...stored('pending changes', stats?.pendingChanges),
+      ...stored('row groups', columns?.rowGroups),
+      ...stored('columns', columns?.complete === false ? 'unfinished, and not in use' : undefined),
     ]),
   )
-  yield ''
-  yield* indent(sizeTable(totals.count, totals, !summary.isDamaged))
-  yield* summary.problems.map(damageMark)
-  if (tags.length > 0) yield* tagsText(summary)
-  for (const rows of valueTables(summary.values)) yield* ['', ...indent(table('lrrrrr', rows))]
+  yield* summary.problems.messages.map(damageMark)
+  if (tags.largest.count > 0) yield* tagsText(tags, !summary.isDamaged)
+  for (const rows of otherTables(summary)) yield* ['', ...indent(table('lrrrrr', rows))]
 }
 
-function* tagsText({ totals, tags, codecs }: Summary) {
+function* fieldsText({ fields }: StoreSummary) {
+  const { rows, rest } = fields.table(FIELDS_SHOWN)
+  if (rows.length > 0)
+    yield* ['', ...indent(table('llrrrlr', [FIELD_HEADING, ...rows.map(fieldRow)]))]
+  if (rest > 0) yield `  and ${counted(rest, 'smaller field')}; --json has them all`
+}
+
+function* tagsText({ totals, largest, codecs, problems }: Summary, isComparable: boolean) {
+  yield* ['', ...indent(sizeTable('size of the tags', totals.count, totals, isComparable))]
   const payload = codecs.reduce((sum, { bytes }) => sum + bytes, 0)
   const codecRows = codecs.map(({ codec, blocks, count, bytes }) => [
     codec,
@@ -54,8 +73,7 @@ function* tagsText({ totals, tags, codecs }: Summary) {
     table('lrrrr', [['codec', 'blocks', 'IDs', 'bytes', 'share'], ...codecRows, restRow]),
   )
 
-  const largest = tags.toSorted((a, b) => b.bytes - a.bytes).slice(0, TAGS_SHOWN)
-  const tagRows = largest.map(({ tag, count, bytes, roaringBytes, codec }) => [
+  const tagRows = largest.entries.map(({ tag, count, bytes, roaringBytes, codec }) => [
     showTag(tag),
     grouped(count),
     grouped(bytes),
@@ -66,12 +84,9 @@ function* tagsText({ totals, tags, codecs }: Summary) {
   yield ''
   const heading = ['tag', 'count', 'bytes', 'bits per ID', 'Roaring', 'main codec']
   yield* indent(table('lrrrrl', [heading, ...tagRows]))
-  if (tags.length > TAGS_SHOWN) {
-    yield `  and ${counted(tags.length - TAGS_SHOWN, 'smaller tag')}; --json and --html have them all`
-  }
-  for (const { tag, problems } of tags) {
-    for (const problem of problems) yield damageMark(`tag ${showTag(tag)}: ${problem}`)
-  }
+  const smaller = largest.count - tagRows.length
+  if (smaller > 0) yield `  and ${counted(smaller, 'smaller tag')}; --json and --html have them all`
+  yield* problems.messages.map(damageMark)
 }
 
 export function* setText(report: SetReport, kind: 'tag' | 'blob') {
@@ -92,7 +107,7 @@ export function* setText(report: SetReport, kind: 'tag' | 'blob') {
     ]),
   )
   yield ''
-  yield* indent(sizeTable(count, { bytes, ...otherSizes(report) }, ids !== undefined))
+  yield* indent(sizeTable('size', count, { bytes, ...otherSizes(report) }, ids !== undefined))
   yield* report.problems.map(damageMark)
   if (pending.length > 0) {
     const changes = pending.map(({ type, id }) => `${type === 'add' ? '+' : '-'}${id}`)
@@ -106,6 +121,7 @@ export function* setText(report: SetReport, kind: 'tag' | 'blob') {
 }
 
 function sizeTable(
+  title: string,
   count: number,
   sizes: { bytes: number; roaringBytes?: number; rawBytes?: number },
   isComparable: boolean,
@@ -117,7 +133,7 @@ function sizeTable(
     sizes.bytes === 0 ? '-' : `${(bytes / sizes.bytes).toFixed(2)}x`,
   ]
   const others = [row('as Roaring', sizes.roaringBytes), row('as raw integers', sizes.rawBytes)]
-  const heading = ['size', 'bytes', 'bits per ID', '']
+  const heading = [title, 'bytes', 'bits per ID', '']
   return table('lrrr', [heading, row('as stored', sizes.bytes), ...(isComparable ? others : [])])
 }
 

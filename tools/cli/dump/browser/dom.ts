@@ -16,6 +16,21 @@ export function element<Name extends keyof HTMLElementTagNameMap>(
   return made
 }
 
+export function styled<Kind extends HTMLElement>(className: string, made: Kind): Kind {
+  made.className = className
+  return made
+}
+
+/** The most room that a label on an axis takes: 7 pixels for each digit, and its margins. */
+export const labelPixels = (label: string) => 7 * label.length + 16
+
+/** Fills a description list with named figures. */
+export function showFigures(id: string, figures: readonly (readonly string[])[]): void {
+  for (const [name, value] of figures) {
+    byId(id).append(element('div', element('dt', name), element('dd', value)))
+  }
+}
+
 /** A tag with its invisible characters spelled out. */
 export function visible(tag: string): string {
   return tag.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (control) => {
@@ -58,8 +73,7 @@ export const CODEC_LINES: Record<CodecName, string> = {
 export const colourOf = (codec: number) => COLOURS[data.codecNames[codec]]
 
 export function swatch(codec: number): HTMLElement {
-  const made = element('span')
-  made.className = 'swatch'
+  const made = styled('swatch', element('span'))
   made.style.background = colourOf(codec)
   return made
 }

@@ -1,10 +1,13 @@
 import { bitsPerId, byteSize, counted, grouped, percent } from '../../output/units.js'
 import type { PageTag } from '../page-data.js'
-import { byId, CODEC_LINES, colourOf, data, element, swatch, visible } from './dom.js'
+import { byId, CODEC_LINES, colourOf, data, element, showFigures, swatch, visible } from './dom.js'
+import { showStore } from './fields.js'
 import { DensityMap, drawStrip, Scale } from './map.js'
 
 /** Rows are made only as they are asked for, so the number of tags hardly matters. */
 const ROWS_PER_PAGE = 100
+/** Within a field, fewer keep the next field in reach. */
+const FIRST_ROWS_OF_FIELD = 15
 
 /** What each column sorts by. The tags come in order of name, so the first needs nothing. */
 const SORT_KEYS: ((tag: PageTag) => number)[] = [
@@ -16,28 +19,26 @@ const SORT_KEYS: ((tag: PageTag) => number)[] = [
 ]
 
 const wholeScale = new Scale(data.tags)
-const wholeMap = new DensityMap(data.tags)
 const search = byId<HTMLInputElement>('search')
-const headings = Array.from(document.querySelectorAll('th')).slice(0, SORT_KEYS.length)
+const headings = Array.from(byId('tags').querySelectorAll('th')).slice(0, SORT_KEYS.length)
 const isDamaged = (tag: PageTag) => tag[8].length > 0
-let map = wholeMap
+/** The tags that the map and the table show: all, or those of the field that is open. */
+let scope: { tags: readonly PageTag[]; title: string; map: DensityMap }
+let map: DensityMap
 let selected: PageTag | undefined
 let sorted: { tag: PageTag; lowered: string }[] = []
 let matches: PageTag[] = []
 
 function showTotals(): void {
   const { count, bytes, roaringBytes, rawBytes } = data.totals
-  const figures = [
+  showFigures('totals', [
     ['Tags', grouped(data.tags.length)],
     ['IDs', grouped(count)],
-    ['Stored', byteSize(bytes)],
+    [data.store ? 'Size of the tags' : 'Stored', byteSize(bytes)],
     ['Bits per ID', bitsPerId(bytes, count)],
     ['As Roaring', data.tags.some(isDamaged) ? '-' : byteSize(roaringBytes)],
     ['As raw integers', data.tags.some(isDamaged) ? '-' : byteSize(rawBytes)],
-  ]
-  for (const [name, value] of figures) {
-    byId('totals').append(element('div', element('dt', name), element('dd', value)))
-  }
+  ])
   for (const share of data.codecs) {
     const codec = data.codecNames.indexOf(share.codec)
     const part = element('div')
@@ -56,13 +57,13 @@ function select(tag: PageTag | undefined, row?: HTMLElement): void {
   selected = tag
   document.querySelector('[aria-current]')?.removeAttribute('aria-current')
   row?.setAttribute('aria-current', 'true')
-  const damaged = data.tags.filter(isDamaged).length
+  const damaged = scope.tags.filter(isDamaged).length
   const inTags = damaged > 0 ? [`${counted(damaged, 'tag')}, listed first`] : []
-  const problems = tag ? tag[8] : [...data.problems, ...inTags]
-  byId('shown').textContent = tag ? visible(tag[0]) : 'All tags'
+  const problems = tag ? tag[8] : inTags
+  byId('shown').textContent = tag ? visible(tag[0]) : scope.title
   byId('damage').textContent = problems.map((cause) => `Damaged: ${cause}`).join('\n')
-  byId('all').hidden = !tag || data.tags.length === 1
-  map = tag ? new DensityMap([tag]) : wholeMap
+  byId('all').hidden = !tag || scope.tags.length === 1
+  map = tag ? new DensityMap([tag]) : scope.map
   map.labelAxis()
   map.blur()
 }
@@ -90,7 +91,8 @@ function rowFor(tag: PageTag): HTMLElement {
 function showMore(): void {
   const rows = byId('rows')
   const shown = rows.childElementCount
-  rows.append(...matches.slice(shown, shown + ROWS_PER_PAGE).map(rowFor))
+  const count = shown === 0 && scope.tags !== data.tags ? FIRST_ROWS_OF_FIELD : ROWS_PER_PAGE
+  rows.append(...matches.slice(shown, shown + count).map(rowFor))
   byId('more').hidden = rows.childElementCount === matches.length
 }
 
@@ -112,10 +114,19 @@ function sortBy(column: number): void {
   headings[column].ariaSort = isDescending ? 'descending' : 'ascending'
   const key = SORT_KEYS[column]
   const sign = isDescending ? -1 : 1
-  sorted = (isDescending && column === 0 ? data.tags.toReversed() : data.tags)
+  sorted = (isDescending && column === 0 ? scope.tags.toReversed() : scope.tags)
     .toSorted((a, b) => +isDamaged(b) - +isDamaged(a) || sign * (key(a) - key(b)))
     .map((tag) => ({ tag, lowered: tag[0].toLowerCase() }))
   filter()
+}
+
+function explore(tags: readonly PageTag[], title: string): void {
+  scope = { tags, title, map: new DensityMap(tags) }
+  search.value = ''
+  for (const heading of headings) heading.ariaSort = null
+  byId('tags').hidden = tags.length === 1
+  select(tags.length === 1 ? tags[0] : undefined)
+  sortBy(2)
 }
 
 const mapCanvas = byId('map')
@@ -134,7 +145,6 @@ byId('more').onclick = showMore
 byId('all').onclick = () => select(undefined)
 for (const [column, heading] of headings.entries()) heading.onclick = () => sortBy(column)
 
+if (data.store) showStore(data.store, explore)
 showTotals()
-byId('tags').hidden = data.tags.length === 1
-select(data.tags.length === 1 ? data.tags[0] : undefined)
-sortBy(2)
+explore(data.tags, 'All tags')

@@ -1,6 +1,6 @@
 import { bitsPerId, counted, grouped, percent } from '../../output/units.js'
 import type { PageBlock, PageId, PageTag } from '../page-data.js'
-import { byId, colourOf, data, element, swatch } from './dom.js'
+import { byId, colourOf, data, element, labelPixels, swatch } from './dom.js'
 
 /** Places IDs between 0 and 1. It subtracts as bigints, so that large IDs keep their distances. */
 export class Scale {
@@ -40,9 +40,6 @@ export class Scale {
     return this.min + (this.span * BigInt(index) + BigInt(steps - 1)) / BigInt(steps)
   }
 }
-
-/** The width of a digit in the axis's labels, at most. */
-const LABEL_PIXELS = 7
 
 const stepsIn = (span: number) => Math.min(span, data.mostSteps)
 
@@ -136,7 +133,7 @@ export class DensityMap {
     byId('caption').textContent = `The bars show density by ID; the tallest is ${peak}.${strip}`
 
     const max = min + span - 1n
-    const labelShare = (LABEL_PIXELS * grouped(max).length + 16) / this.#canvas.clientWidth
+    const labelShare = labelPixels(grouped(max)) / this.#canvas.clientWidth
     const ticks = this.#scale.ticks(labelShare).map((id) => {
       const label = element('span', grouped(id))
       label.style.left = `${this.#scale.start(String(id)) * 100}%`
