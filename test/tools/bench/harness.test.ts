@@ -42,6 +42,7 @@ describe('a plan', () => {
   const suites = {
     one: { cases: { a: {}, b: {} }, dataNames: () => ['x', 'y'] },
     two: { cases: { c: {} }, dataNames: () => ['z'] },
+    three: { cases: { 'g.h.i': {}, 'g.h.j': {}, 'g.hk': {} }, dataNames: () => ['w'] },
   }
 
   it('takes suites, cases and data sets by name', () => {
@@ -49,6 +50,16 @@ describe('a plan', () => {
       { suiteName: 'one', caseNames: ['b'], dataNames: ['y'] },
       { suiteName: 'two', caseNames: ['c'], dataNames: ['z'] },
     ])
+  })
+
+  it('takes a group of cases by the start of their names, up to a dot', () => {
+    expect(plan(suites, { only: 'g.h' }, {})).toMatchObject([{ caseNames: ['g.h.i', 'g.h.j'] }])
+  })
+
+  it('refuses to publish short rounds or small inputs, and a baseline that is not built', () => {
+    expect(() => plan(suites, { write: true, quick: true }, { scale: 1 })).toThrow('full rounds')
+    expect(() => plan(suites, { write: true }, { scale: 0.5 })).toThrow('full rounds')
+    expect(() => settingsFor({ baseline: 'test' })).toThrow('--baseline')
   })
 
   it('refuses unknown names, an empty choice, a bad scale, and writing part of a table', () => {

@@ -1,6 +1,13 @@
 import { describe, expect, it } from 'vitest'
+import { namedItem, seriesTable } from '../../../tools/bench/data/growing.js'
 import { describeAnswer, panelOf, requestsFor } from '../../../tools/bench/data/requests.js'
-import { itemsOf, parseTable, pickRows, sortedTags } from '../../../tools/bench/data/tables.js'
+import {
+  fingerprint,
+  itemsOf,
+  parseTable,
+  pickRows,
+  resized,
+} from '../../../tools/bench/data/tables.js'
 import { raceRounds } from '../../../tools/bench/harness/rounds.js'
 import { debianPackages, debianTags, gcideWords } from '../../../tools/bench/sources/convert.js'
 
@@ -26,14 +33,19 @@ describe('a table', () => {
     expect(items(pickRows(table, Uint32Array.of(2, 0, 2)))).toEqual([c, a, c])
   })
 
-  it('sorts its rows so that tags become runs', () => {
-    const tags = Object.fromEntries([...sortedTags(table)].map(([tag, ids]) => [tag, [...ids]]))
-    expect(tags).toEqual({
-      'colour:red': [0, 1],
-      'colour:blue': [2],
-      'size:s': [0],
-      'size:m': [0, 1],
-    })
+  it('has a fingerprint that changes with its rows and with what is made of it', () => {
+    const reordered = pickRows(table, Uint32Array.of(2, 1, 0))
+    const names = [table, reordered, resized(table, 6)].map((one) => fingerprint(one))
+    expect(new Set([...names, fingerprint(table, 'other')]).size).toBe(4)
+    expect(fingerprint(pickRows(table, Uint32Array.of(0, 1, 2)))).toBe(names[0])
+  })
+
+  it('of series or of names has more values the more rows it has', () => {
+    const values = (size, field) => seriesTable(size).tags[field].values.length
+    expect([values(800, 'pod'), values(8000, 'pod'), values(8000, 'zone')]).toEqual([100, 1000, 12])
+    expect(values(8000, 'path')).toBeGreaterThan(8 * values(800, 'path'))
+    const names = Array.from({ length: 20_000 }, (_, row) => namedItem(row).name)
+    expect(new Set(names).size).toBe(names.length)
   })
 })
 
@@ -68,6 +80,25 @@ describe('a race in rounds', () => {
     expect(new Set(seen).size).toBe(seen.length)
     expect(seen.length).toBeGreaterThan(12)
     expect(figures.a).toBeGreaterThan(0)
+  })
+
+  it('fails when the only side differs from the reference', async () => {
+    const sides = [{ side: 'a', answer: (n) => n }]
+    const checked = { ...contest(), expected: (n) => Math.min(n, 10) }
+    await expect(raceRounds(sides, checked)).rejects.toThrow('disagree on 11')
+  })
+
+  it('times a side by its own clock, without its warm-up or its preparing', async () => {
+    let now = 0
+    const side = {
+      side: 'a',
+      clock: () => now,
+      prepare: async () => (now += 100),
+      answer: () => (now += 2),
+    }
+    const figures = await raceRounds([side], { ...contest(), warmUps: 5 })
+    expect(figures.a).toBeCloseTo(2e6)
+    expect(now).toBe((5 + 12) * 102)
   })
 
   it('fails on one wrong answer in the last round', async () => {

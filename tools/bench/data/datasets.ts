@@ -4,7 +4,6 @@ import { gunzipSync } from 'node:zlib'
 import { UsageError } from '../harness/plan.js'
 import { ROOT } from '../harness/setup.js'
 import { GENERATED } from './synthetic.js'
-import { loadTable, realTableNames, sortedTags } from './tables.js'
 
 /** Each tag's IDs, ascending. */
 export type Dataset = Map<string, Uint32Array>
@@ -15,8 +14,6 @@ const LIST = '.txt'
 /** Where `npm run data` writes. */
 export const BUILT_FOLDER = join(ROOT, 'data')
 const USUAL_FOLDER = existsSync(BUILT_FOLDER) ? BUILT_FOLDER : join(ROOT, '../shared/data')
-
-const SORTED = '_srt'
 
 /** Operands come from this many of the largest sets: most tags of a long tail hold an ID or two. */
 const OPERAND_SETS = 2000
@@ -40,14 +37,8 @@ export function datasetNames({ folder }: Place): string[] {
   return names.sort()
 }
 
-/** Run-heavy data sets for `loadDataset`: the tags of each real table, with its rows sorted. */
-export const sortedTableNames = (place: Place) => realTableNames(place).map((name) => name + SORTED)
-
 export function loadDataset(name: string, { folder }: Place): Dataset {
   if (!folder) return GENERATED[name]()
-  if (sortedTableNames({ folder }).includes(name)) {
-    return sortedTags(loadTable(name.slice(0, -SORTED.length), { folder }))
-  }
   const path = join(folder, name)
   return existsSync(path + PACKED) ? readPacked(path + PACKED) : readLists(path)
 }

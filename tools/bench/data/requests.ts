@@ -31,7 +31,8 @@ export interface Answer {
 /**
  * An endless, seeded supply of requests. They tick up to three values in each of up to three
  * fields, common values more often. Half also bound a number, and all are sorted by one, half of
- * them from the top. Every sixteen in a row have the same mix.
+ * them from the top. Every sixteen in a row have the same mix. A table without numbers gets
+ * only the ticks.
  */
 export function requestsFor(table: Table, seed = 1): () => Request {
   let state = seed
@@ -66,6 +67,7 @@ export function requestsFor(table: Table, seed = 1): () => Request {
       const field = pick(tagFields)
       filters[field] = tick(offered[field])
     }
+    if (numberFields.length === 0) return { filters }
     const field = pick(numberFields)
     const ends = [numberIn(field), numberIn(field)]
     const bounds = { field, low: Math.min(...ends), high: Math.max(...ends) }

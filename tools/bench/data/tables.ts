@@ -13,7 +13,7 @@ import {
 } from 'node:fs'
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
-import { gunzipSync } from 'node:zlib'
+import { crc32, gunzipSync } from 'node:zlib'
 import { CACHE } from '../harness/setup.js'
 import { seeded, times } from './random.js'
 
@@ -166,9 +166,35 @@ export function itemReader({ tags, numbers }: Table): (row: number) => Item {
 }
 
 /** What `putAll` takes. */
-export function* itemsOf(table: Table): Generator<[number, Item]> {
+export function* itemsOf<Id = number>(
+  table: Table,
+  idOf = (row: number) => row as Id,
+): Generator<[Id, Item]> {
   const itemAt = itemReader(table)
-  for (let row = 0; row < table.size; row++) yield [row, itemAt(row)]
+  for (let row = 0; row < table.size; row++) yield [idOf(row), itemAt(row)]
+}
+
+/** The tags that `put` makes of an item, in order. */
+export const tagsIn = (item: Item) =>
+  Object.entries(item)
+    .flatMap(([field, values]) =>
+      typeof values === 'number' ? [] : [values].flat().map((value) => `${field}:${value}`),
+    )
+    .sort()
+
+/** A name for what is made of this table by `maker`, which changes when either does. */
+export function fingerprint({ size, tags, numbers }: Table, maker = ''): string {
+  const parts = [
+    `${maker} ${Object.keys({ ...tags, ...numbers })}`,
+    ...Object.values(tags).flatMap(({ values, codes, starts }) => [
+      `${values}`,
+      codes,
+      starts ?? [],
+    ]),
+    ...Object.values(numbers),
+  ]
+  const sum = parts.reduce((sum, part) => (part.length ? crc32(part as Codes, sum) : sum), 0)
+  return `${size}-${sum.toString(16)}`
 }
 
 export function countsOf({ values, codes }: TagColumn): Uint32Array {
@@ -216,24 +242,15 @@ export function pickRows(table: Table, rows: Uint32Array): Table {
 
 export const rowNumbers = (count: number) => new Uint32Array(count).map((_, row) => row)
 
-/** The table's tags once its rows are sorted by each field in turn, which makes long runs. */
-export function sortedTags(table: Table): Map<string, Uint32Array> {
-  let rows = rowNumbers(table.size)
-  // Stable counting sorts, from the last field to the first. A row goes by its first value.
-  for (const { values, codes, starts } of Object.values(table.tags).reverse()) {
-    const keyOf = (row: number) =>
-      !starts ? codes[row] : starts[row] < starts[row + 1] ? codes[starts[row]] : values.length
-    const places = new Uint32Array(values.length + 2)
-    for (let row = 0; row < table.size; row++) places[keyOf(row) + 1]++
-    for (let key = 1; key < places.length; key++) places[key] += places[key - 1]
-    const sorted = new Uint32Array(table.size)
-    for (let i = 0; i < rows.length; i++) sorted[places[keyOf(rows[i])]++] = rows[i]
-    rows = sorted
-  }
-  const { tags } = pickRows({ ...table, numbers: {} }, rows)
-  return new Map(
-    Object.entries(tags).flatMap(([field, column]) =>
-      rowsByCode(column, table.size).map((ids, code) => [`${field}:${column.values[code]}`, ids]),
-    ),
-  )
-}
+/** The table's rows from the first on, over and over, until there are `size`. */
+export const resized = (table: Table, size: number) =>
+  size === table.size
+    ? table
+    : pickRows(
+        table,
+        rowNumbers(size).map((row) => row % table.size),
+      )
+
+/** The largest table at hand. */
+export const largeTableName = (place: { folder?: string }) =>
+  tableNames(place).includes('flights') ? 'flights' : 'shop-500k'

@@ -1,14 +1,20 @@
+import { existsSync } from 'node:fs'
+import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
+import { CACHE, entryOf } from './setup.js'
 import type { Settings, Suite } from './suite.js'
 
 export const USAGE = `Usage: npm run bench -- [options]
 
-  --only NAME[,NAME]  suites or cases to run (default: all; see --list)
+  --only NAME[,NAME]  suites, cases or groups of cases to run (default: all; see --list)
   --data NAME[,NAME]  data sets to run them on (default: all)
   --folder PATH       where the data sets are (default: $IDSET_DATA; generated data if none)
   --quick             short rounds, the main peer only, synthetic inputs a tenth of the size
   --scale FRACTION    size of the synthetic inputs (default: 1)
-  --reuse             keep the search suite's stores, and open those that were kept
+  --baseline PATH     a built checkout of an earlier release, for the cases that compare with one
+  --reuse             keep the stores of items that are built, and open those that were kept
+  --last              measure nothing, and take each suite's figures from its last whole run
+  --progress          print every side's figure as soon as it is measured
   --times             also print our own figures, and the ratio to every peer
   --write             rewrite the tables of the suites that ran in docs/performance.md
   --compressors       in place of the suites, make the tables of docs/compressors.md
@@ -26,6 +32,9 @@ const OPTIONS = {
   data: text,
   folder: text,
   scale: text,
+  baseline: text,
+  last: flag,
+  progress: flag,
   quick: flag,
   reuse: flag,
   times: flag,
@@ -45,8 +54,15 @@ export function parseOptions(args: string[]) {
 
 export type Options = ReturnType<typeof parseOptions>
 
-export function settingsFor({ quick, scale, reuse = false }: Options, folder?: string): Settings {
-  const settings = { ...(quick ? QUICK : FULL), reuse, folder }
+export function settingsFor({ quick, scale, baseline }: Options, folder?: string): Settings {
+  const settings: Settings = { ...(quick ? QUICK : FULL), stores: CACHE, folder }
+  if (baseline !== undefined) {
+    // npm runs scripts in the project's root, and records in INIT_CWD where the user was.
+    settings.baseline = resolve(process.env.INIT_CWD ?? '', baseline)
+    if (!existsSync(entryOf(settings.baseline))) {
+      throw new UsageError(`--baseline must name a built checkout, and ${baseline} is none`)
+    }
+  }
   if (scale !== undefined) settings.scale = Number(scale)
   if (!(settings.scale >= 0.001 && settings.scale <= 1)) {
     throw new UsageError(`--scale must be from 0.001 to 1, not ${scale}`)
@@ -60,9 +76,14 @@ export interface Part {
   suite: Suite
   caseNames: string[]
   dataNames: string[]
+  /** Whether those are all that it has. */
+  isWhole: boolean
 }
 
 export function plan(suites: Record<string, Suite>, options: Options, settings: Settings): Part[] {
+  if (options.write && (options.quick || settings.scale < 1)) {
+    throw new UsageError('--write needs full rounds and inputs: leave out --quick and --scale')
+  }
   const offers = Object.entries(suites).map(([suiteName, suite]) => ({
     suiteName,
     suite,
@@ -86,16 +107,20 @@ export function plan(suites: Record<string, Suite>, options: Options, settings: 
     if (options.write && isCut) {
       throw new UsageError(`--write needs whole suites: use --only ${offer.suiteName}, no --data`)
     }
-    return [{ ...offer, caseNames, dataNames }]
+    return [{ ...offer, caseNames, dataNames, isWhole: !isCut }]
   })
   if (parts.length === 0) throw new UsageError('None of those cases runs on those data sets')
   return parts
 }
 
-/** Tells whether a name is in `list`, which has commas between its names. Without one, all are. */
+/**
+ * Tells whether a name, or a group that it belongs to, is in `list`, which has commas between its
+ * names. Without a list, all are.
+ */
 export function chooser(list: string | undefined, known: string[]) {
+  const covers = (group: string, name: string) => name === group || name.startsWith(`${group}.`)
   const chosen = list?.split(',') ?? known
-  const unknown = chosen.find((name) => !known.includes(name))
+  const unknown = chosen.find((group) => !known.some((name) => covers(group, name)))
   if (unknown !== undefined) throw new UsageError(`Nothing is named "${unknown}"; see --list`)
-  return (name: string) => chosen.includes(name)
+  return (name: string) => chosen.some((group) => covers(group, name))
 }

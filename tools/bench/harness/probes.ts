@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -50,9 +50,18 @@ export function peakResidentBytes() {
   return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS)
 }
 
+/** Leaves out LevelDB's diary and list of files, whose lengths depend on when it compacted. */
 export function folderBytes(folder: string) {
-  return readdirSync(folder).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0)
+  const files = readdirSync(folder).filter((file) => !/^(LOG|MANIFEST)/.test(file))
+  return files.reduce((sum, file) => sum + statSync(join(folder, file)).size, 0)
 }
 
 /** A new, empty folder. The runner gives each job a temporary folder of its own and removes it. */
 export const scratchFolder = () => mkdtempSync(join(tmpdir(), 'case-'))
+
+/** A copy of a folder, to change. */
+export function scratchCopy(original: string) {
+  const folder = scratchFolder()
+  cpSync(original, folder, { recursive: true })
+  return folder
+}

@@ -40,14 +40,17 @@ export interface JobOrder {
  * Runs one suite on one data set in a process of its own, with this one's Node options.
  * Returns what it measured, and whether it ran to its end.
  */
-export async function spawnJob(order: JobOrder) {
+export async function spawnJob(order: JobOrder, onMeasurement: (one: Measurement) => void) {
   const scratch = mkdtempSync(join(tmpdir(), 'idset-bench-'))
   const measurements: Measurement[] = []
   const child = fork(program('job'), [JSON.stringify(order)], {
     execArgv: [...process.execArgv, '--expose-gc'],
     env: { ...process.env, TMPDIR: scratch, TEMP: scratch },
   })
-  child.on('message', (measurement: Measurement) => measurements.push(measurement))
+  child.on('message', (measurement: Measurement) => {
+    measurements.push(measurement)
+    onMeasurement(measurement)
+  })
 
   let interrupted = false
   const interrupt = () => {

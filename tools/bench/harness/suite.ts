@@ -6,16 +6,21 @@ import { readdirSync } from 'node:fs'
 /** The name of our side in every set of figures. */
 export const OURS = 'level-idset'
 
+/** The name of the earlier release that `--baseline` gives. */
+export const BASELINE = 'the baseline'
+
 /** A figure for each side. Times are in nanoseconds. */
 export type Figures = Record<string, number>
 
-export type Unit = 'time' | 'bytes' | 'bits' | 'bitsPerRow' | 'times' | 'count' | 'rate'
+export type Unit = 'time' | 'bytes' | 'bits' | 'times' | 'count' | 'rate'
 
 /** A bound for the geometric mean over the data sets, for each of them, or for some by name. */
 export interface Target {
   mean?: number
   each?: number
   on?: Record<string, number>
+  /** The most that our figure may grow by for ten times the input. */
+  growth?: number
 }
 
 export interface Case {
@@ -45,8 +50,10 @@ export interface Settings extends Timing {
   scale: number
   /** Whether to run the sides that no target rests on. */
   allPeers: boolean
-  /** Whether a suite may open the stores that an earlier run built. */
-  reuse: boolean
+  /** Where the jobs share the stores that they build. With `--reuse`, it outlives the run. */
+  stores: string
+  /** A built checkout of an earlier release. The cases that need one are skipped without it. */
+  baseline?: string
   /** Where the real data sets are. Without it, data is generated. */
   folder?: string
 }
@@ -56,15 +63,21 @@ export interface Job {
   settings: Settings
   /** Whether any of these cases was asked for. */
   wants(...names: string[]): boolean
-  /** `growth` is our figure over the same figure for a tenth of the input. */
-  report(name: string, figures: Figures, growth?: number): void
+  report(name: string, figures: Figures, trend?: Trend): void
 }
 
-export interface Measurement {
+/** How a case's figures change with the size of its input. */
+export interface Trend {
+  /** Our figure over the same figure for a tenth of the input. */
+  growth?: number
+  /** Every side's figure at each number of items, ascending, for a plot. */
+  curve?: { size: number; values: Figures }[]
+}
+
+export interface Measurement extends Trend {
   name: string
   data: string
   values: Figures
-  growth?: number
 }
 
 export interface Cell extends Measurement {
@@ -100,15 +113,15 @@ export interface Suite {
   title: string
   /** `matrix` has a column for each data set and one for their mean; `list` has a row for each. */
   layout: 'matrix' | 'list'
-  /** Whether to draw the cases that compare speed. */
-  chart?: boolean
+  /** An SVG image of the results, and what it shows in words. */
+  chart?: { caption: string; draw(results: Results): string }
   /** Whether `settings.scale` shrinks its inputs. */
   scaled?: boolean
   /** Why it must be skipped on this machine, if it must. */
   missing?(): string | undefined
   /** Paragraphs and tables that `--write` puts in another page of docs/. */
   excerpt?: { page: string; blocks(results: Results): (string | Grid)[] }
-  /** By a name that no other suite uses. */
+  /** By a name that no other suite uses. `--only a.b` picks the group `a.b.c`, `a.b.d` and so on. */
   cases: Record<string, Case>
   dataNames(settings: Settings): string[]
   run(job: Job): Promise<void>

@@ -9,7 +9,7 @@ await suite.run({
   data,
   settings,
   wants: (...names) => names.some((name) => caseNames.includes(name)),
-  report(name, values, growth) {
-    if (caseNames.includes(name)) process.send?.({ name, data, values, growth })
+  report(name, values, trend) {
+    if (caseNames.includes(name)) process.send?.({ name, data, values, ...trend })
   },
 })

@@ -6,6 +6,8 @@ import { parse } from 'csv-parse'
 
 const [database, csv] = process.argv.slice(2)
 const db = new Database(database)
+// With the default page cache of 2 MiB, the transaction would spill to the file over and over.
+db.pragma('cache_size = -262144')
 db.exec('CREATE TABLE pairs (tag TEXT, id INTEGER, PRIMARY KEY (tag, id)) WITHOUT ROWID')
 const insert = db.prepare('INSERT OR IGNORE INTO pairs VALUES (?, ?)')
 

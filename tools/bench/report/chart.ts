@@ -1,12 +1,12 @@
-import type { Cell, Results, Row } from '../harness/suite.js'
+import type { Cell, Results, Row, Suite } from '../harness/suite.js'
 import { formatScore, plain } from './format.js'
 
 type Attributes = Record<string, string | number>
 
-const WIDTH = 860
+export const WIDTH = 860
 const PLOT = { left: 300, right: 780, top: 72 }
 const ROW_HEIGHT = 26
-const COLOURS = {
+export const COLOURS = {
   ahead: '#1a6fb5',
   behind: '#c8501e',
   dot: '#57606a',
@@ -21,17 +21,35 @@ export function element(name: string, attributes: Attributes, content = '') {
   return `<${name}${list.join('')}>${content}</${name}>`
 }
 
-const label = (x: number, y: number, text: string, style?: Attributes) =>
+export const label = (x: number, y: number, text: string, style?: Attributes) =>
   element('text', { x, y: y + 4, ...style }, escapeXml(text))
 const dot = (cx: number, cy: number, tip = '') =>
   element('circle', { cx, cy, r: 3, fill: COLOURS.dot, opacity: 0.55 }, tip)
 const diamond = (x: number, y: number, fill: string) =>
   element('path', { d: `M${x} ${y - 7}l7 7-7 7-7-7z`, fill, stroke: '#fff' })
-const upright = (x: number, from: number, to: number, stroke: string, width = 1) =>
+export const upright = (x: number, from: number, to: number, stroke: string, width = 1) =>
   element('path', { d: `M${x} ${from}V${to}`, stroke, 'stroke-width': width })
 
+/** A whole image, with its heading above `parts`. */
+export function image(heading: string, height: number, parts: string[]) {
+  const content = [
+    element('title', {}, escapeXml(heading)),
+    element('rect', { width: WIDTH, height, fill: '#fff' }),
+    label(16, 20, heading, { 'font-size': 15, 'font-weight': 'bold' }),
+    ...parts,
+  ]
+  const frame = { xmlns: 'http://www.w3.org/2000/svg', viewBox: `0 0 ${WIDTH} ${height}` }
+  const font = { 'font-family': 'sans-serif', 'font-size': 12, fill: COLOURS.ink }
+  return `${element('svg', { ...frame, width: WIDTH, ...font }, `\n${content.join('\n')}\n`)}\n`
+}
+
 /** A dot plot of speed ratios on a logarithmic axis: one row for each case. */
-export function drawChart({ suite, rows: allRows }: Results) {
+export const RATIO_CHART: Suite['chart'] = {
+  caption: 'The speed ratios in the table below',
+  draw: drawRatios,
+}
+
+function drawRatios({ suite, rows: allRows }: Results) {
   const rows = allRows.filter((row) => row.kind === 'speed')
   const scores = rows.flatMap((row) => row.cells.flatMap((cell) => cell.score ?? []))
   const lowest = Math.floor(Math.log2(Math.min(0.5, ...scores)))
@@ -48,18 +66,11 @@ export function drawChart({ suite, rows: allRows }: Results) {
     axis.push(label(x, bottom + 12, text, { 'text-anchor': 'middle' }))
   }
   const heading = `${suite.title}: our speed over native roaring's (right of 1× is faster)`
-  const height = bottom + 32
-  const parts = [
-    element('title', {}, escapeXml(heading)),
-    element('rect', { width: WIDTH, height, fill: '#fff' }),
-    label(16, 20, heading, { 'font-size': 15, 'font-weight': 'bold' }),
+  return image(heading, bottom + 32, [
     ...legend(48),
     ...axis,
     ...rows.flatMap((row, i) => drawRow(row, PLOT.top + (i + 0.5) * ROW_HEIGHT, xOf)),
-  ]
-  const frame = { xmlns: 'http://www.w3.org/2000/svg', viewBox: `0 0 ${WIDTH} ${height}` }
-  const font = { 'font-family': 'sans-serif', 'font-size': 12, fill: COLOURS.ink }
-  return `${element('svg', { ...frame, width: WIDTH, ...font }, `\n${parts.join('\n')}\n`)}\n`
+  ])
 }
 
 function legend(y: number) {

@@ -15,7 +15,6 @@ const SCALES: Record<Exclude<Unit, 'count'>, [step: number, suffix: string][]> =
     [1, ' B'],
   ],
   bits: [[1, ' bits/ID']],
-  bitsPerRow: [[1, ' bits/row']],
   times: [[1, '×']],
   rate: [[1, '/s']],
 }
@@ -43,11 +42,14 @@ export function formatScore({ kind, unit }: Case, score: number | undefined, sho
 
 /** The case's target for the mean, and `each`, which is its target for a data set. */
 export function formatTarget(spec: Case, each: number | undefined): string {
-  const mean = spec.target?.mean
+  const { mean, growth } = spec.target ?? {}
   const bound = (value: number) =>
     `${moreIsBetter(spec) ? '≥' : '≤'} ${formatScore(spec, value, String)}`
-  if (mean === undefined) return each === undefined ? '' : bound(each)
-  return each === undefined ? bound(mean) : `${bound(mean)}, each ${bound(each)}`
+  const parts: string[] = []
+  if (mean !== undefined) parts.push(bound(mean))
+  if (each !== undefined) parts.push(mean === undefined ? bound(each) : `each ${bound(each)}`)
+  if (growth !== undefined) parts.push(`growth ≤ ${growth}×`)
+  return parts.join(', ')
 }
 
 export const plain = (markdown: string) => markdown.replaceAll('`', '')

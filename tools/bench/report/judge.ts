@@ -36,7 +36,8 @@ function judgeCell(spec: Case, measurement: Measurement): Cell {
   const { data, values } = measurement
   const score = spec.kind === 'amount' ? values[OURS] : ratioTo(spec.peer, spec, values)
   const bound = spec.target?.on?.[data] ?? spec.target?.each
-  return { ...measurement, score, bound, missed: fallsShort(spec, score, bound) }
+  const outgrew = (measurement.growth ?? 0) > (spec.target?.growth ?? Infinity)
+  return { ...measurement, score, bound, missed: outgrew || fallsShort(spec, score, bound) }
 }
 
 export function fallsShort(spec: Case, score?: number, bound?: number): boolean {

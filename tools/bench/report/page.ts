@@ -1,26 +1,35 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, totalmem, type } from 'node:os'
 import { join } from 'node:path'
+import { chooser } from '../harness/plan.js'
 import type { Grid, Results } from '../harness/suite.js'
-import { drawChart } from './chart.js'
-import { losses, type Style, scaleNote, scoreTable } from './tables.js'
+import { losses, type Style, scoreTable } from './tables.js'
 
 const STYLE: Style = { label: (row) => row.title, targets: false }
 
-/** Rewrites one suite's section of performance.md in the folder `docs`, and its chart. */
+/** The comment that opens a suite's section. After the suite's name it may list cases. */
+const opening = (suiteName: string) => new RegExp(`<!-- bench:${suiteName}(?: ([^ >]+))? -->`)
+
+/**
+ * Rewrites one suite's section of performance.md in the folder `docs`, and its chart. A section that
+ * opens as `<!-- bench:search request,lucene -->` shows only those cases, but every loss.
+ */
 export function writeSection(docs: string, results: Results, args: string[]) {
   const { suite, suiteName } = results
+  const page = join(docs, 'performance.md')
   const chartFile = `performance-${suiteName}.svg`
-  if (suite.chart) writeFileSync(join(docs, chartFile), drawChart(results))
+  if (suite.chart) writeFileSync(join(docs, chartFile), suite.chart.draw(results))
+  const listed = opening(suiteName).exec(readFileSync(page, 'utf8'))?.[1]
+  const isShown = chooser(listed, Object.keys(suite.cases))
   const lost = losses(results).map((line) => `- ${line}`)
-  const source = `Measured by \`${command(args)}\` on ${hardware()}.${scaleNote(results)}`
+  const source = `Measured by \`${command(args)}\` on ${hardware()}.`
   const section = [
-    suite.chart ? `![${suite.title}: the speed ratios in the table below](${chartFile})` : '',
-    scoreTable(results, STYLE),
+    suite.chart ? `![${suite.chart.caption}](${chartFile})` : '',
+    scoreTable({ ...results, rows: results.rows.filter(({ name }) => isShown(name)) }, STYLE),
     lost.length > 0 ? `Where we lose:\n\n${lost.join('\n')}` : '',
     source,
   ]
-  rewrite(join(docs, 'performance.md'), results, section.filter(Boolean))
+  rewrite(page, results, section.filter(Boolean))
   if (suite.excerpt) {
     rewrite(join(docs, suite.excerpt.page), results, [...suite.excerpt.blocks(results), source])
   }
@@ -32,7 +41,7 @@ function rewrite(path: string, results: Results, blocks: (string | Grid)[]) {
 }
 
 function withSection(page: string, { suite, suiteName }: Results, text: string) {
-  const open = `<!-- bench:${suiteName} -->`
+  const open = opening(suiteName).exec(page)?.[0] ?? `<!-- bench:${suiteName} -->`
   const close = `<!-- /bench:${suiteName} -->`
   const marked = `${open}\n\n${text}\n\n${close}`
   const start = page.indexOf(open)
@@ -46,7 +55,11 @@ function markdown([heading, ...body]: Grid) {
   return [line(heading), `|${'---|'.repeat(heading.length)}`, ...body.map(line)].join('\n')
 }
 
-const command = (args: string[]) => ['npm run bench --', ...args].join(' ')
+/** Paths on the machine that measured mean nothing to a reader. */
+const command = (args: string[]) =>
+  ['npm run bench --', ...args]
+    .join(' ')
+    .replace(/(--baseline|--folder)[ =].+?(?= --|$)/g, '$1 PATH')
 
 export function hardware() {
   const cores = `${availableParallelism()} cores`

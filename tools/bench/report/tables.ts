@@ -45,7 +45,7 @@ function list({ rows }: Results, { label }: Style): Grid {
         .join('; '),
       formatFigure(cell.growth, 'times'),
       ...verdict(
-        cell.score === undefined ? '' : formatTarget(row, cell.bound),
+        formatTarget(row, cell.score === undefined ? undefined : cell.bound),
         cell.missed || row.meanMissed,
       ),
     ]),

@@ -1,4 +1,5 @@
-import type { Grid, Results } from '../harness/suite.js'
+import type { Grid, Measurement, Results, Suite } from '../harness/suite.js'
+import { formatFigure } from './format.js'
 import { figureTable, type Style, scaleNote, scoreTable } from './tables.js'
 
 const HEADING_WIDTH = 11
@@ -9,6 +10,15 @@ export function printResults(results: Results, { times }: { times?: boolean }) {
   console.log(`\n${suite.title} (${suiteName}, ${Math.round(seconds)} s).${scaleNote(results)}`)
   print(scoreTable(results, STYLE))
   if (times && suite.layout === 'matrix') print(figureTable(results, STYLE))
+}
+
+export function printProgress({ cases }: Suite, measurement: Measurement, seconds: number) {
+  const { name, data, values, growth } = measurement
+  const figures = Object.entries(values).map(
+    ([side, value]) => `${formatFigure(value, cases[name].unit)} ${side}`,
+  )
+  if (growth) figures.push(`growth ${formatFigure(growth, 'times')}`)
+  console.error(`[${Math.round(seconds)} s] ${name}, ${data}: ${figures.join('; ')}`)
 }
 
 /** Keeps both ends of a long name, which is where the names of data sets differ. */

@@ -1,22 +1,25 @@
 // The ways to keep tags on disk. Each writer takes a Map of tag to sorted IDs.
-import Database from 'better-sqlite3'
 import { ClassicLevel } from 'classic-level'
 import { type IdSet, openStore, type Store, type StoreOptions } from 'level-idset'
 import type { Dataset } from '../data/datasets.js'
 import { scratchFolder } from '../harness/probes.js'
 import { type Entrant, entrant } from '../harness/race.js'
 import { type Bitmap, decode, portableBytes, RoaringBitmap32, roaring } from './roaring.js'
+import { library } from './search/idset.js'
+import { fillPairs, openSqlite, SQLITE } from './sqlite.js'
 
 export type NumberStore = Store<number, IdSet>
 export type Blobs = ClassicLevel<string, Buffer>
 type TagPairs = Pick<Entrant<string, string>, 'left' | 'right' | 'read'>
 
-/** Returns the folder of a closed, compacted store. */
+/** Returns the folder of a closed, compacted store, written by this checkout or another. */
 export async function writeStore(
   dataset: Map<string, Iterable<number> | Iterable<bigint>>,
   options?: StoreOptions,
+  checkout?: string,
 ) {
   const folder = scratchFolder()
+  const { openStore } = await library(checkout)
   const store = (await openStore(folder, { ...options, sync: false })) as Store<
     number | bigint,
     unknown
@@ -93,14 +96,8 @@ export function blobEntrants(
 
 /** A (tag, id) table. It is told the tags' sizes for free, and scans the rarer one. */
 export function sqliteEntrant(dataset: Dataset, operands: TagPairs) {
-  const db = new Database(`${scratchFolder()}/pairs.sqlite`)
-  db.pragma('synchronous = OFF')
-  db.pragma('cache_size = -262144')
-  db.exec('CREATE TABLE pairs (tag TEXT, id INTEGER, PRIMARY KEY (tag, id)) WITHOUT ROWID')
-  const insert = db.prepare('INSERT INTO pairs SELECT ?, value FROM json_each(?)')
-  db.transaction(() => {
-    for (const [tag, ids] of dataset) insert.run(tag, `[${ids.join()}]`)
-  })()
+  const db = openSqlite()
+  fillPairs(db, dataset)
   const count = db
     .prepare(
       'SELECT count(*) FROM pairs a CROSS JOIN pairs b USING (id) WHERE a.tag = ? AND b.tag = ?',
@@ -109,5 +106,5 @@ export function sqliteEntrant(dataset: Dataset, operands: TagPairs) {
   const sizeOf = (tag: string) => dataset.get(tag)?.length ?? 0
   const operation = (a: string, b: string) =>
     sizeOf(a) <= sizeOf(b) ? count.get(a, b) : count.get(b, a)
-  return entrant({ side: 'SQLite', minor: true, operation, ...operands })
+  return entrant({ side: SQLITE, minor: true, operation, ...operands })
 }

@@ -2,7 +2,14 @@ import { strictEqual } from 'node:assert'
 import { appendFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { countIds, type Dataset, datasetNames, loadDataset } from '../data/datasets.js'
-import { type Item, itemReader, loadTable, type Table, tableNames } from '../data/tables.js'
+import {
+  type Item,
+  itemReader,
+  largeTableName,
+  loadTable,
+  type Table,
+  tableNames,
+} from '../data/tables.js'
 import { scratchFolder } from '../harness/probes.js'
 import { IDSET, node, program, WITH_PEAK } from '../harness/processes.js'
 import { median } from '../harness/race.js'
@@ -14,10 +21,7 @@ const BARE = 'Node opening a LevelDB'
 
 function dataNames(settings: Settings) {
   const names = datasetNames(settings)
-  return [
-    names.includes('census-income') ? 'census-income' : names[0],
-    tableNames(settings).includes('flights') ? 'flights' : 'shop-500k',
-  ]
+  return [names.includes('census-income') ? 'census-income' : names[0], largeTableName(settings)]
 }
 
 const cases: Record<string, Case> = {

@@ -1,17 +1,15 @@
-// `facets` and `count(prefix)` on a warm store, beside a loop over native Roaring bitmaps that are
+// `facets` and `count(prefix)` on tags in the cache, beside a loop over native Roaring bitmaps that are
 // all in memory and already grouped by prefix.
-import { prefix } from 'level-idset'
+import { openStore, prefix } from 'level-idset'
 import { type Dataset, datasetNames, loadDataset, operandPool } from '../data/datasets.js'
 import { seeded, times } from '../data/random.js'
 import { FACET_LIMIT, type Facet } from '../data/requests.js'
 import { raceRounds } from '../harness/rounds.js'
 import { type Job, OURS, type Settings, type Suite } from '../harness/suite.js'
-import { type Bitmap, optimised, RoaringBitmap32 } from '../sides/roaring.js'
+import { type Bitmap, optimised, RoaringBitmap32, roaring } from '../sides/roaring.js'
 import { BitmapField } from '../sides/search/by-hand.js'
-import { withStore, writeStore } from '../sides/stores.js'
+import { type NumberStore, withStore, writeStore } from '../sides/stores.js'
 
-const LOOP = 'roaring'
-const PRUNED = 'roaring, largest first and stopping early'
 const PREFERRED = ['census-income', 'debian-tags', 'gcide-words']
 const PREFIXES = 16
 
@@ -29,10 +27,15 @@ export default {
     topFacets: {
       title: 'ten `facets` under a prefix',
       kind: 'speed',
-      peer: LOOP,
+      peer: roaring.name,
       target: { each: 1 },
     },
-    prefixCount: { title: '`count` of a prefix', kind: 'speed', peer: LOOP, target: { each: 1 } },
+    prefixCount: {
+      title: 'the first `count` of a prefix',
+      kind: 'speed',
+      peer: roaring.name,
+      target: { each: 1 },
+    },
   },
   run,
 } satisfies Suite
@@ -63,33 +66,39 @@ async function run({ data, settings, wants, report }: Job) {
   const next = () => ({ ...anyOf(groups), ...anyOf(pool) })
   type Question = ReturnType<typeof next>
   const contest = { next, rounds: settings.rounds, perRound: 48, describe: JSON.stringify }
+  const folder = await writeStore(dataset)
 
-  await withStore(await writeStore(dataset), {}, async (store) => {
-    // The timed warm-up is too short to come to every prefix.
-    for (const { start } of [...groups, ...groups]) {
-      await store.facets(anyOf(pool).tag, { prefix: start, limit: FACET_LIMIT })
-      await store.count(prefix(start))
-    }
-    if (wants('topFacets')) {
+  if (wants('topFacets')) {
+    await withStore(folder, {}, async (store) => {
       const ours = async ({ tag, start }: Question): Promise<Facet[]> => {
         const facets = await store.facets(tag, { prefix: start, limit: FACET_LIMIT })
         return facets.map(({ tag: value, count }) => ({ value, count }))
       }
       const sides = [
         { side: OURS, answer: ours },
-        { side: LOOP, answer: ({ field, rows }: Question) => field.facets(rows, [], false) },
-        { side: PRUNED, answer: ({ field, rows }: Question) => field.facets(rows) },
+        { side: roaring.name, answer: ({ field, rows }: Question) => field.facets(rows) },
       ]
-      report('topFacets', await raceRounds(sides, contest))
+      // The warm-up comes to every prefix several times.
+      report('topFacets', await raceRounds(sides, { ...contest, warmUps: 8 * PREFIXES }))
+    })
+  }
+  if (wants('prefixCount')) {
+    // A store keeps the union of a prefix that it is asked for again. So each question goes to a
+    // store that was opened for it, and that has read the tags, as the peer has.
+    let store: NumberStore | undefined
+    const prepare = async ({ field }: Question) => {
+      await store?.close()
+      store = await openStore(folder)
+      for (const tag of field.values) await store.get(tag)
     }
-    if (wants('prefixCount')) {
-      const sides = [
-        { side: OURS, answer: ({ start }: Question) => store.count(prefix(start)) },
-        { side: LOOP, answer: ({ field }: Question) => unionSize(field.bitmaps) },
-      ]
-      report('prefixCount', await raceRounds(sides, contest))
-    }
-  })
+    const sides = [
+      { side: OURS, prepare, answer: ({ start }: Question) => store?.count(prefix(start)) },
+      { side: roaring.name, answer: ({ field }: Question) => unionSize(field.bitmaps) },
+    ]
+    const few = { ...contest, perRound: PREFIXES / 2, warmUps: PREFIXES }
+    report('prefixCount', await raceRounds<Question, unknown>(sides, few))
+    await store?.close()
+  }
 }
 
 function unionSize(bitmaps: Bitmap[]): number {

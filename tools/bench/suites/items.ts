@@ -1,43 +1,33 @@
-// Writing items: a whole table, a million under UUIDs, and one at a time among many tags. Also
-// what happens to a search when the table grows tenfold.
+// Many items at once: putting and updating a whole table, putting a million under UUIDs, and reading
+// a thousand back.
 import { deepStrictEqual, strictEqual } from 'node:assert'
-import { join } from 'node:path'
-import Database from 'better-sqlite3'
 import { seeded, times } from '../data/random.js'
 import {
   type Item,
   itemReader,
+  largeTableName,
   loadTable,
-  mapValues,
-  pickRows,
-  rowNumbers,
+  resized,
   type Table,
-  tableNames,
 } from '../data/tables.js'
-import { elapsed, folderBytes, heldBytes, scratchFolder } from '../harness/probes.js'
+import { elapsed, folderBytes, scratchCopy, scratchFolder } from '../harness/probes.js'
 import { node, program, WITH_PEAK } from '../harness/processes.js'
 import { raceRounds } from '../harness/rounds.js'
-import { type Case, type Job, OURS, type Settings, type Suite } from '../harness/suite.js'
-import { HandIndex, tallyingByHand } from '../sides/search/by-hand.js'
-import { type ItemStore, openItems, searching, writeTable } from '../sides/search/idset.js'
-import { MIX, raceSearches } from '../sides/search/searcher.js'
+import { type Case, type Job, OURS, type Suite } from '../harness/suite.js'
+import type { BulkOrder } from '../programs/write-all.js'
+import { openItems, writeTable } from '../sides/search/idset.js'
+import { fillRows, openSqlite, SQLITE } from '../sides/sqlite.js'
 
 const UUIDS = '1M-uuids'
-const MANY_TAGS = '200k-tags'
-const FEW_TAGS = 'at 2,000 tags'
-const ONCE = 'the table once'
-const SQLITE = 'SQLite'
-const MIB = 2 ** 20
-const DEFAULT_CACHE_BYTES = 64 * MIB
+const PUT_ALL = '`putAll`'
+const READ = 1000
 
-const largeTable = (settings: Settings) =>
-  tableNames(settings).includes('flights') ? 'flights' : 'shop-500k'
-const oneItem = (title: string): Case => ({
-  title: `${title} of one ID`,
+const updating = (what: string): Case => ({
+  title: `\`updateAll\` of ${what}, for each row`,
   kind: 'share',
-  peer: FEW_TAGS,
+  peer: PUT_ALL,
   isBaseline: true,
-  target: { each: 2 },
+  target: { each: 1 },
 })
 
 const cases: Record<string, Case> = {
@@ -51,27 +41,15 @@ const cases: Record<string, Case> = {
     title: 'its peak resident memory, with the table',
     kind: 'amount',
     unit: 'bytes',
-    target: { each: 512 * MIB },
+    target: { each: 512 * 2 ** 20 },
   },
-  numberBits: {
-    title: 'its numbers on disk',
-    kind: 'amount',
-    unit: 'bitsPerRow',
-    target: { on: { flights: 32 } },
-  },
-  tenfold: {
-    title: 'a request on ten times the table',
-    kind: 'share',
-    peer: ONCE,
-    isBaseline: true,
-  },
-  tenfoldMemory: {
-    title: 'memory that it holds',
-    kind: 'share',
-    peer: '`cacheBytes`',
-    unit: 'bytes',
-    isBaseline: true,
-    target: { each: 1.25 },
+  'updateAll.text': updating('a text field'),
+  'updateAll.number': updating('a number'),
+  readItems: {
+    title: '`items` of 1,000 random IDs',
+    kind: 'speed',
+    peer: SQLITE,
+    target: { each: 1 },
   },
   keyedPutAll: { title: '`putAll` under UUIDs', kind: 'speed', peer: SQLITE, target: { each: 2 } },
   keyedSize: {
@@ -81,17 +59,13 @@ const cases: Record<string, Case> = {
     unit: 'bytes',
     target: { each: 0.5 },
   },
-  tagsOf: oneItem('`tagsOf`'),
-  put: oneItem('`put`'),
-  update: oneItem('`update`'),
-  drop: oneItem('`drop`'),
 }
 
 export default {
-  title: 'Writing items, and larger tables',
+  title: 'Many items at once',
   layout: 'list',
   scaled: true,
-  dataNames: (settings) => [largeTable(settings), UUIDS, MANY_TAGS],
+  dataNames: (settings) => [largeTableName(settings), UUIDS],
   cases,
   run,
 } satisfies Suite
@@ -100,66 +74,97 @@ async function run(job: Job) {
   const { data, settings, wants } = job
   if (data === UUIDS) {
     if (wants('keyedPutAll', 'keyedSize')) await underUuids(job)
-  } else if (data === MANY_TAGS) {
-    if (wants('tagsOf', 'put', 'update', 'drop')) await amongManyTags(job)
-  } else {
-    const table = loadTable(data, settings)
-    if (wants('putAll', 'putAllMemory', 'numberBits')) await wholeTable(table, job)
-    if (wants('tenfold', 'tenfoldMemory')) await tenfold(table, job)
+    return
   }
+  const whole = loadTable(data, settings)
+  const table = resized(whole, Math.ceil(whole.size * settings.scale))
+  if (wants('putAll', 'putAllMemory', 'updateAll.text', 'updateAll.number'))
+    await writeAll(table, job)
+  if (wants('readItems')) await readItems(table, job)
 }
 
-async function wholeTable(table: Table, { data, settings, wants, report }: Job) {
-  const folder = scratchFolder()
-  const { printed, peak } = node(
-    ...WITH_PEAK,
-    program('put-all'),
-    folder,
-    data,
-    settings.folder ?? '',
-  )
-  report('putAll', { [OURS]: (table.size * 1e9) / printed[0] })
-  report('putAllMemory', { [OURS]: peak })
-
-  const store = await openItems(folder)
-  strictEqual((await store.search({})).total, table.size)
-  if (wants('numberBits')) {
-    // What is left without the tags is the numbers, with all of LevelDB's overhead.
-    const tags: string[] = []
-    for await (const { tag } of store.tags()) tags.push(tag)
-    await store.batch(tags.map((tag) => ({ type: 'delete', tag })))
-    await store.compact()
+/** Each call has a process of its own. An update gives every row the value of the row half-way round. */
+async function writeAll(table: Table, { data, settings, wants, report }: Job) {
+  const write = (folder: string, update?: BulkOrder['update']) => {
+    const order: BulkOrder = { folder, data, dataFolder: settings.folder, size: table.size, update }
+    const { printed, peak } = node(...WITH_PEAK, program('write-all'), JSON.stringify(order))
+    return { time: printed[0] / table.size, peak }
   }
-  await store.close()
-  report('numberBits', { [OURS]: (8 * folderBytes(folder)) / table.size })
-}
-
-/** A smaller `scale` shrinks the table and the cache alike. */
-async function tenfold(whole: Table, { settings: { scale }, report }: Job) {
-  const size = Math.ceil(whole.size * scale)
-  const cacheBytes = Math.ceil(DEFAULT_CACHE_BYTES * scale)
-  const measure = async (copies: number) => {
-    const table = pickRows(
-      whole,
-      rowNumbers(size * copies).map((row) => row % size),
+  const verify = async (folder: string, itemAt: (row: number) => Item) => {
+    const store = await openItems(folder)
+    strictEqual((await store.search({})).total, table.size)
+    const rows = times(READ, (i) => Math.floor((i * table.size) / READ))
+    const fields = fieldsOf(table)
+    const read = (await store.items(rows)).map((item) => cellsOf(item, fields))
+    deepStrictEqual(
+      read,
+      rows.map((row) => cellsOf(itemAt(row), fields)),
     )
-    const folder = await writeTable(table)
-    const peer = tallyingByHand(new HandIndex(table))
-    const requests = pickRows(whole, rowNumbers(size))
-    const before = await heldBytes()
-    const store = await openItems(folder, { cacheBytes })
-    const sides = [searching(store, table), peer]
-    const figures = await raceSearches(sides, requests, { rounds: 1, perRound: MIX, seed: 1 })
-    const held = (await heldBytes()) - before
     await store.close()
-    // Using these again keeps them alive until the memory has been measured.
-    strictEqual((await peer.answer({ filters: {} })).total, requests.size * copies)
-    return { time: figures[OURS], held }
   }
-  const once = await measure(1)
-  const { time, held } = await measure(10)
-  report('tenfold', { [OURS]: time, [ONCE]: once.time })
-  report('tenfoldMemory', { [OURS]: held, '`cacheBytes`': cacheBytes })
+
+  const folder = scratchFolder()
+  const itemAt = itemReader(table)
+  const put = write(folder)
+  await verify(folder, itemAt)
+  report('putAll', { [OURS]: 1e9 / put.time })
+  report('putAllMemory', { [OURS]: put.peak })
+
+  const shift = table.size >> 1
+  for (const [kind, columns] of Object.entries({ text: table.tags, number: table.numbers })) {
+    if (!wants(`updateAll.${kind}`)) continue
+    const [field] = Object.keys(columns)
+    const copy = scratchCopy(folder)
+    const { time } = write(copy, { field, shift })
+    await verify(copy, (row) => ({
+      ...itemAt(row),
+      [field]: itemAt((row + shift) % table.size)[field],
+    }))
+    report(`updateAll.${kind}`, { [OURS]: time, [PUT_ALL]: put.time })
+  }
+}
+
+const fieldsOf = ({ tags, numbers }: Table) => Object.keys({ ...tags, ...numbers })
+
+/** A cell as text, whether it has one value, a list, or values with spaces between. */
+const cellText = (cell: unknown) => [cell ?? []].flat().join(' ').split(' ').sort().join(' ')
+
+const cellsOf = (item: Record<string, unknown> | undefined, fields: string[]) =>
+  fields.map((field) => cellText(item?.[field]))
+
+/** SQLite reads all the rows in one statement, and gives arrays, which it makes faster than objects. */
+async function readItems(table: Table, { settings, report }: Job) {
+  const fields = fieldsOf(table)
+  const db = openSqlite()
+  fillRows(db, fields, table.size, itemReader(table))
+  const columns = fields.map((field) => `items."${field}"`)
+  const select = db
+    .prepare(
+      `SELECT ${columns} FROM json_each(?) AS asked CROSS JOIN items ON items.id = asked.value`,
+    )
+    .raw()
+  const store = await openItems(await writeTable(table, settings))
+  const { below } = seeded(11)
+  type Read = (unknown[] | Record<string, unknown> | undefined)[]
+  const figures = await raceRounds<number[], Read>(
+    [
+      { side: OURS, answer: (ids) => store.items(ids) },
+      { side: SQLITE, answer: (ids) => select.all(`[${ids}]`) as Read },
+    ],
+    {
+      next: () => times(READ, () => below(table.size)),
+      describe: (rows) =>
+        rows
+          .map((row) => (Array.isArray(row) ? row.map(cellText) : cellsOf(row, fields)))
+          .join('\n'),
+      rounds: settings.rounds,
+      perRound: 5,
+      warmUpMs: 1500,
+    },
+  )
+  report('readItems', figures)
+  await store.close()
+  db.close()
 }
 
 function uuids(count: number): string[] {
@@ -188,9 +193,11 @@ async function underUuids({ settings, report }: Job) {
   const found = await store.search({ filters: { category: 'category7' }, limit: 100 })
   await store.close()
 
-  const db = new Database(join(peerFolder, 'items.sqlite'))
+  const db = openSqlite(peerFolder, { sync: true })
   const peerTime = await elapsed(() => fillSqlite(db, entries))
-  const matching = db.prepare('SELECT key FROM tags JOIN keys USING (id) WHERE tag = ? ORDER BY id')
+  const matching = db.prepare(
+    'SELECT key FROM tags JOIN pairs USING (code) JOIN keys USING (id) WHERE tag = ? ORDER BY id',
+  )
   const expected = matching.pluck().all('category:category7')
   db.close()
   deepStrictEqual([found.total, found.keys], [expected.length, expected.slice(0, 100)])
@@ -199,80 +206,29 @@ async function underUuids({ settings, report }: Job) {
   report('keyedSize', { [OURS]: folderBytes(ourFolder), [SQLITE]: folderBytes(peerFolder) })
 }
 
-const tagsIn = (item: Item) =>
-  Object.entries(item).flatMap(([field, values]) =>
-    [values].flat().map((value) => `${field}:${value}`),
-  )
-
-/** One transaction, with a page cache that holds the whole database. */
-function fillSqlite(db: Database.Database, entries: [string, Item][]) {
-  db.pragma('cache_size = -262144')
-  db.exec(`CREATE TABLE keys (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE);
-    CREATE TABLE tags (tag TEXT, id INTEGER, PRIMARY KEY (tag, id)) WITHOUT ROWID`)
-  const addKey = db.prepare('INSERT INTO keys (key) VALUES (?)')
-  const addTag = db.prepare('INSERT INTO tags VALUES (?, ?)')
+/**
+ * SQLite's quickest and smallest load: one transaction, a number in place of each tag, the pairs in
+ * the order of their primary key, and the index of the keys made last.
+ */
+function fillSqlite(db: ReturnType<typeof openSqlite>, entries: [string, Item][]) {
+  db.exec(`CREATE TABLE keys (id INTEGER PRIMARY KEY, key TEXT NOT NULL);
+    CREATE TABLE tags (code INTEGER PRIMARY KEY, tag TEXT NOT NULL UNIQUE);
+    CREATE TABLE pairs (code INTEGER, id INTEGER, PRIMARY KEY (code, id)) WITHOUT ROWID`)
+  const addKey = db.prepare('INSERT INTO keys VALUES (?, ?)')
+  const addTag = db.prepare('INSERT INTO tags (tag) VALUES (?)')
+  const addPairs = db.prepare('INSERT INTO pairs SELECT ?, value FROM json_each(?)')
+  const lists = new Map<string, number[]>()
+  const note = (tag: string, id: number) => lists.get(tag)?.push(id) ?? lists.set(tag, [id])
   db.transaction(() => {
-    for (const [key, item] of entries) {
-      const id = addKey.run(key).lastInsertRowid
+    for (const [id, [key, item]] of entries.entries()) {
+      addKey.run(id, key)
       for (const field in item) {
         const values = item[field]
-        if (Array.isArray(values)) for (const value of values) addTag.run(`${field}:${value}`, id)
-        else addTag.run(`${field}:${values}`, id)
+        if (Array.isArray(values)) for (const value of values) note(`${field}:${value}`, id)
+        else note(`${field}:${values}`, id)
       }
     }
+    for (const [tag, ids] of lists) addPairs.run(addTag.run(tag).lastInsertRowid, `[${ids}]`)
+    db.exec('CREATE UNIQUE INDEX by_key ON keys (key)')
   })()
-}
-
-/** Two stores of 200,000 items, whose `group` has 2,000 values in one and 200,000 in the other. */
-async function amongManyTags({ settings: { rounds }, wants, report }: Job) {
-  const size = 200_000
-  const random = seeded(11)
-  const open = async (groups: number) => {
-    const itemFor = (n: number): Item => ({
-      group: `g${n % groups}`,
-      colour: `c${n % 7}`,
-      price: n,
-    })
-    const items: (Item | undefined)[] = times(size, itemFor)
-    // Waiting for the disk would hide any difference.
-    const store = await openItems(scratchFolder(), { sync: false })
-    await store.putAll(times(size, (id) => [id, itemFor(id)]))
-    return { store, items, itemFor }
-  }
-  const stores = { [OURS]: await open(size), [FEW_TAGS]: await open(2000) }
-
-  type Subject = (typeof stores)[typeof OURS]
-  const calls: Record<string, (subject: Subject, id: number, other: number) => Promise<unknown>> = {
-    tagsOf: ({ store }, id) => store.tagsOf(id),
-    put({ store, items, itemFor }, id, other) {
-      items[id] = itemFor(other)
-      return store.put(id, items[id])
-    },
-    update({ store, items, itemFor }, id, other) {
-      const { group } = itemFor(other)
-      items[id] = { ...items[id], group }
-      return store.update(id, { group })
-    },
-    drop({ store, items }, id) {
-      items[id] = undefined
-      return store.drop(id)
-    },
-  }
-  const next = () => [random.below(size), random.below(size)]
-  for (const [name, call] of Object.entries(calls).filter(([name]) => wants(name))) {
-    const sides = mapValues(stores, (subject, side) => ({
-      side,
-      answer: ([id, other]: number[]) => call(subject, id, other),
-    }))
-    report(name, await raceRounds(Object.values(sides), { next, rounds, perRound: 300 }))
-  }
-  for (const { store, items } of Object.values(stores)) await verifyAndClose(store, items)
-}
-
-async function verifyAndClose(store: ItemStore, items: (Item | undefined)[]) {
-  for (let id = 0; id < items.length; id += 23) {
-    const { price: _, ...fields } = items[id] ?? {}
-    deepStrictEqual(await store.tagsOf(id), tagsIn(fields).sort())
-  }
-  await store.close()
 }

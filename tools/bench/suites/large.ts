@@ -64,7 +64,7 @@ async function run({ data, settings, wants, report }: Job) {
   }
   const tenth = await measure((SIZE * settings.scale) / 10)
   for (const [name, values] of Object.entries(await measure(SIZE * settings.scale))) {
-    report(name, values, values[OURS] / tenth[name][OURS])
+    report(name, values, { growth: values[OURS] / tenth[name][OURS] })
   }
 }
 

@@ -146,7 +146,7 @@ async function warmUp({ operation, left, right = left }: Entrant) {
 async function runTable(url: string, { data, settings, wants, report }: Job) {
   if (!wants('redisSearch', 'redisClusterSearch')) return
   const table = loadTable(data, settings)
-  const level = await openItems(await writeTable(table, settings.reuse ? data : undefined))
+  const level = await openItems(await writeTable(table, settings))
   const measure = async (name: string, where: string, seed: number) => {
     const location = redis(where, { upgrade: true })
     const writer = await openItems(location)

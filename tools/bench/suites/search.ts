@@ -1,11 +1,10 @@
-// Whole search requests on a warm store, beside hand-written code, DuckDB and the search libraries.
-import { strictEqual } from 'node:assert'
+// Whole search requests on a warm store, beside hand-written code, Lucene, DuckDB, the search
+// libraries and an earlier release.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync } from 'node:fs'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { seeded } from '../data/random.js'
-import { describeAnswer, type Request, requestsFor } from '../data/requests.js'
+import { type Request, requestsFor } from '../data/requests.js'
 import {
   itemReader,
   loadTable,
@@ -15,10 +14,10 @@ import {
   type Table,
   tableNames,
 } from '../data/tables.js'
-import { elapsed, scratchFolder } from '../harness/probes.js'
+import { elapsed, folderBytes, scratchCopy } from '../harness/probes.js'
 import { program } from '../harness/processes.js'
-import { median } from '../harness/race.js'
 import {
+  BASELINE,
   type Case,
   type Figures,
   type Job,
@@ -34,16 +33,18 @@ import {
   TALLYING,
   tallyingByHand,
 } from '../sides/search/by-hand.js'
-import { openItems, searching, writeTable } from '../sides/search/idset.js'
+import { openItems, rowOfScattered, searching, writeTable } from '../sides/search/idset.js'
+import { LUCENE, lucene } from '../sides/search/lucene.js'
+import { firstRequest } from '../sides/search/opening.js'
 import { MIX, raceSearches, type Searcher } from '../sides/search/searcher.js'
 
 const BY_HAND = 'the faster way by hand'
-const UNDISTURBED = 'with no puts'
+const APART = 'the two on separate stores'
+const DENSE = 'with IDs from 0 up'
 const WRITER = "the writer's"
 /** The table that is small enough for the libraries, in order of preference. */
 const LIBRARY_TABLES = ['debian-packages', 'shop-10k']
-const OPENINGS = 3
-/** On a store that was just opened, every side first answers for this long: enough to build its indexes. */
+/** On a store that was just opened, every side first answers for this long: enough to fill its cache. */
 const WARM_UP_MS = 2500
 /** Long enough for several puts to land in it. */
 const TURN_MS = 400
@@ -54,23 +55,29 @@ const speed = (title: string, peer: string, target?: Target): Case => ({
   peer,
   target,
 })
-const slowdown = (title: string, peer: string, each: number): Case => ({
+const slowdown = (title: string, peer: string, target: Target): Case => ({
   title,
   kind: 'share',
   peer,
   isBaseline: true,
-  target: { each },
+  target,
 })
 
 const cases: Record<string, Case> = {
   request: speed('a request', BY_HAND, { each: 1, on: { flights: 4, 'debian-packages': 1.3 } }),
-  tagsOnly: speed('without bounds or a sort', BY_HAND),
+  tagsOnly: speed('without bounds or a sort', BY_HAND, { each: 1 }),
+  lucene: speed('a request, beside Lucene', LUCENE, { each: 1 }),
   duckdb: speed('a request, beside DuckDB', 'DuckDB', { on: { flights: 8 } }),
   itemsjs: speed('a request, beside itemsjs', 'itemsjs'),
   orama: speed('a request, beside Orama', 'Orama'),
-  afterPut: slowdown('a request after each put', UNDISTURBED, 1.5),
-  follower: slowdown("a follower's request, under ten puts a second", WRITER, 2),
-  firstRequest: { title: 'opening, and the first request', kind: 'amount' },
+  scattered: slowdown('a request, with IDs about 30,000 apart', DENSE, { each: 4 }),
+  afterPut: slowdown('a put and then a request', APART, { each: 1.5 }),
+  follower: slowdown("a follower's request, under ten puts a second", WRITER, { each: 2 }),
+  firstRequest: slowdown('opening, and the first request', BASELINE, {
+    on: { 'debian-packages': 0.2, flights: 1 },
+  }),
+  warmRequest: slowdown('a request, beside the baseline', BASELINE, { each: 1.1 }),
+  tableBytes: { ...slowdown('bytes on disk', BASELINE, { each: 1.75 }), unit: 'bytes' },
 }
 
 export default {
@@ -84,13 +91,41 @@ export default {
 async function run(job: Job) {
   const { data, settings, wants, report } = job
   const table = loadTable(data, settings)
-  const folder = await writeTable(table, settings.reuse ? data : undefined)
+  const folder = await writeTable(table, settings)
   const index = new HandIndex(table)
   const tallying = tallyingByHand(index)
-  if (wants('firstRequest')) report('firstRequest', await firstRequest(folder, table, tallying))
+  const checkout = wants('firstRequest', 'warmRequest', 'tableBytes') && settings.baseline
+  const earlier = checkout && { checkout, folder: await writeTable(table, settings, { checkout }) }
+  const places = { [OURS]: { folder }, ...(earlier && { [BASELINE]: earlier }) }
+  report(
+    'tableBytes',
+    mapValues(places, (place) => folderBytes(place.folder)),
+  )
+  if (wants('firstRequest')) report('firstRequest', await firstRequest(places, table, tallying))
 
   const store = await openItems(folder)
-  await besidePeers(searching(store, table), [countingByHand(index), tallying], table, job)
+  const ours = searching(store, table)
+  const contest = { rounds: settings.rounds, warmUpMs: WARM_UP_MS }
+  await besidePeers(ours, [countingByHand(index), tallying], table, job)
+  if (earlier && wants('warmRequest')) {
+    // Ours is opened anew too, so that neither has been warmed up more.
+    const fresh = await openItems(scratchCopy(folder))
+    const old = await openItems(earlier.folder, {}, earlier.checkout)
+    const sides = [searching(fresh, table), searching(old, table, BASELINE)]
+    report('warmRequest', await raceSearches(sides, table, { ...contest, seed: 10 }))
+    await Promise.all([fresh.close(), old.close()])
+  }
+  if (wants('scattered')) {
+    const sparse = await openItems(await writeTable(table, settings, { naming: 'scattered' }))
+    const search = searching(sparse, table).answer
+    const answer = async (request: Request) => {
+      const { total, ids, facets } = await search(request)
+      return { total, ids: ids.map(rowOfScattered), facets }
+    }
+    const sides = [{ side: OURS, answer }, searching(store, table, DENSE)]
+    report('scattered', await raceSearches(sides, table, { ...contest, seed: 11 }))
+    await sparse.close()
+  }
   await store.close()
 
   if (wants('afterPut')) report('afterPut', await afterPut(folder, table, settings.rounds))
@@ -121,8 +156,14 @@ async function besidePeers(
     )
   }
 
+  const java = wants('lucene') && (await lucene(table))
+  if (java) {
+    const contest = { rounds: Math.ceil(rounds / 2), seed: 12, warmUps: MIX }
+    report('lucene', await raceSearches([ours, java], table, contest).finally(java.close))
+  }
+
   // These peers take up to seconds for a request, so they get fewer.
-  const few = { rounds: Math.ceil(rounds / 4), perRound: MIX }
+  const few = { rounds: Math.ceil(rounds / 4), perRound: MIX, warmUps: MIX / 4 }
   if (wants('duckdb')) {
     const { duckdb } = await import('../sides/search/duckdb.js')
     report('duckdb', await raceSearches([ours, await duckdb(table)], table, { ...few, seed: 3 }))
@@ -131,38 +172,15 @@ async function besidePeers(
   for (const name of ['itemsjs', 'orama'] as const) {
     if (!wants(name)) continue
     const library = await (await import('../sides/search/libraries.js'))[name](table)
-    report(
-      name,
-      await raceSearches([ours, library], table, { rounds: 1, perRound: MIX / 2, seed: 4 }),
-    )
+    report(name, await raceSearches([ours, library], table, { ...few, rounds: 1, seed: 4 }))
   }
-}
-
-/** The request has a filter, a bound and a sort. The files are in the system's cache. */
-async function firstRequest(folder: string, table: Table, peer: Searcher): Promise<Figures> {
-  const next = requestsFor(table, 5)
-  const durations: number[] = []
-  while (durations.length < OPENINGS) {
-    const request = next()
-    if (!request.bounds || Object.keys(request.filters).length === 0) continue
-    const expected = describeAnswer(await peer.answer(request))
-    let close = async () => {}
-    const work = async () => {
-      const store = await openItems(folder)
-      close = () => store.close()
-      strictEqual(describeAnswer(await searching(store, table).answer(request)), expected)
-    }
-    durations.push(await elapsed(work))
-    await close()
-  }
-  return { [OURS]: median(durations) }
 }
 
 /** A copy of the store to write to. Each put makes one row like another, and is remembered. */
 async function changing(original: string, table: Table) {
-  const folder = scratchFolder()
-  cpSync(original, folder, { recursive: true })
-  const store = await openItems(folder)
+  const folder = scratchCopy(original)
+  // Waiting for the disk would hide what a put costs the requests.
+  const store = await openItems(folder, { sync: false })
   const random = seeded(6)
   const itemAt = itemReader(table)
   const sources = rowNumbers(table.size)
@@ -179,19 +197,25 @@ async function changing(original: string, table: Table) {
   return { folder, store, put, verify }
 }
 
-/** The two stores drift apart, so their answers are checked afterwards. The puts are not timed. */
+/**
+ * Both sides put an item and then answer, and both steps are timed. One side searches the store that
+ * it changes, and the other a store that nothing disturbs. So their answers are checked afterwards.
+ */
 async function afterPut(folder: string, table: Table, rounds: number): Promise<Figures> {
-  const { store, put, verify } = await changing(folder, table)
+  const [busy, other] = [await changing(folder, table), await changing(folder, table)]
   const still = await openItems(folder)
-  const sides = [{ ...searching(store, table), prepare: put }, searching(still, table, UNDISTURBED)]
-  const figures = await raceSearches(sides, table, {
-    rounds,
-    seed: 8,
-    describe: undefined,
-    warmUpMs: WARM_UP_MS,
+  const afterEach = (put: () => Promise<unknown>, { side, answer }: Searcher): Searcher => ({
+    side,
+    answer: (request) => put().then(() => answer(request)),
   })
-  await verify(searching(store, table))
-  await Promise.all([store.close(), still.close()])
+  const sides = [
+    afterEach(busy.put, searching(busy.store, table)),
+    afterEach(other.put, searching(still, table, APART)),
+  ]
+  const contest = { rounds, seed: 8, describe: undefined, warmUpMs: WARM_UP_MS }
+  const figures = await raceSearches(sides, table, contest)
+  await busy.verify(searching(busy.store, table))
+  await Promise.all([busy.store, other.store, still].map((store) => store.close()))
   return figures
 }
 

@@ -6,13 +6,15 @@ import { countIds, type Dataset, datasetNames, loadDataset, operandPool } from '
 import { pairs } from '../data/operands.js'
 import { collectGarbage, folderBytes, longestStall } from '../harness/probes.js'
 import { type Entrant, entrant, race } from '../harness/race.js'
-import { type Case, type Job, OURS, type Suite } from '../harness/suite.js'
-import { RoaringBitmap32 } from '../sides/roaring.js'
+import { BASELINE, type Case, type Job, OURS, type Suite } from '../harness/suite.js'
+import { RATIO_CHART } from '../report/chart.js'
+import { type Bitmap, optimised, RoaringBitmap32 } from '../sides/roaring.js'
 import { blobEntrants, sqliteEntrant, withStore, writeBlobs, writeStore } from '../sides/stores.js'
 
 /** Below this many IDs a folder's size is mostly LevelDB's own files. */
 const MIN_FOLDER_IDS = 1e6
 const WIDE_TAGS = 10_000
+const IN_MEMORY = 'roaring in memory'
 /** A store's read path is long, and the engine takes this long to optimise it. Every side gets as much. */
 const WARM_UP_MS = 500
 
@@ -41,6 +43,15 @@ const cases: Record<string, Case> = {
     peer: 'roaring',
     target: { mean: 5 },
   },
+  keptCount: { title: 'the same, beside bitmaps kept in memory', kind: 'speed', peer: IN_MEMORY },
+  tagBytes: {
+    title: 'folder size, beside the baseline',
+    kind: 'share',
+    peer: BASELINE,
+    unit: 'bytes',
+    isBaseline: true,
+    target: { each: 1 },
+  },
   folderSize: {
     title: 'folder size after compaction',
     kind: 'share',
@@ -58,7 +69,7 @@ const cases: Record<string, Case> = {
 export default {
   title: 'Tags in LevelDB',
   layout: 'matrix',
-  chart: true,
+  chart: RATIO_CHART,
   dataNames: datasetNames,
   cases,
   run,
@@ -71,8 +82,12 @@ async function run({ data, settings, wants, report }: Job) {
   if (countIds(dataset) >= MIN_FOLDER_IDS) {
     report('folderSize', { [OURS]: folderBytes(folder), roaring: folderBytes(snappy.location) })
   }
+  if (settings.baseline && wants('tagBytes')) {
+    const earlier = await writeStore(dataset, {}, settings.baseline)
+    report('tagBytes', { [OURS]: folderBytes(folder), [BASELINE]: folderBytes(earlier) })
+  }
 
-  if (wants('storedCount', 'fastCount', 'readFloor', 'decodeFloor', 'cachedCount')) {
+  if (wants('storedCount', 'fastCount', 'readFloor', 'decodeFloor', 'cachedCount', 'keptCount')) {
     const pool = new Map(operandPool(dataset))
     const operands = pairs([...pool.values()])([...pool.keys()])
     const databases = [snappy, await writeBlobs(dataset, { compression: false })]
@@ -111,6 +126,16 @@ async function run({ data, settings, wants, report }: Job) {
       }
     }
     if (wants('cachedCount')) report('cachedCount', await raceCounts({}, blobs))
+    // Our cache is set against a peer that reads every time, so also against one that never reads.
+    if (wants('keptCount')) {
+      const bitmaps = new Map([...pool].map(([tag, ids]) => [tag, optimised(ids)]))
+      const bitmapOf = (tag: string) => bitmaps.get(tag) as Bitmap
+      const operation = (a: string, b: string) => bitmapOf(a).andCardinality(bitmapOf(b))
+      report(
+        'keptCount',
+        await raceCounts({}, [entrant({ side: IN_MEMORY, operation, ...operands })]),
+      )
+    }
   }
 
   if (wants('wideStall')) report('wideStall', { [OURS]: await wideStall(folder, dataset) })

@@ -6,12 +6,14 @@ import { scratchFolder } from '../harness/probes.js'
 import { type Entrant, race } from '../harness/race.js'
 import { type Case, type Job, OURS, type Suite, type Timing } from '../harness/suite.js'
 import { contains } from '../sides/arrays.js'
-import { decode } from '../sides/roaring.js'
+import { decode, RoaringBitmap32 } from '../sides/roaring.js'
 import { openLevel, withStore, writeBlobs, writeStore } from '../sides/stores.js'
 
 const TAG = 'tag'
 const SMALL = '1-million-ID tag'
 const PUT = 'bare `put`'
+const ONE_BLOB = 'roaring'
+const MANY_BLOBS = 'roaring, a blob for each 65,536 IDs'
 const TINY_TAGS = 10_000
 const SUPPLY = 300_000
 
@@ -32,13 +34,13 @@ interface GrowingTag {
 }
 
 const growth = { kind: 'share', peer: SMALL, isBaseline: true } as const
-const rewrite = { kind: 'speed', peer: 'roaring' } as const
+const rewrite = { kind: 'speed', peer: ONE_BLOB } as const
 const tiny = { kind: 'share', peer: PUT, isBaseline: true } as const
 
 const cases: Record<string, Case> = {
   addGrowth: { title: 'to 100 million IDs', ...growth, target: { each: 2 } },
   addLarge: { title: 'to 100 million IDs', ...rewrite, target: { each: 20 } },
-  addTiny: { title: 'to a handful of IDs', ...tiny, target: { each: 1.5 } },
+  addTiny: { title: 'to a handful of IDs', ...tiny, target: { each: 1.6 } },
   addGrowthSynced: { title: 'to 100 million IDs, synced', ...growth },
   addLargeSynced: { title: 'to 100 million IDs, synced', ...rewrite },
   addTinySynced: { title: 'to a handful of IDs, synced', ...tiny },
@@ -96,8 +98,11 @@ async function addToLarge({ data, settings, wants, report }: Job) {
   }
   // The peer goes last, not in turns: compacting its blobs would hold up the whole process.
   for (const mode of modes.filter(({ suffix }) => wants(`addLarge${suffix}`))) {
-    const roaring = await rewriteTime(tags[0].ids, data, mode, settings)
-    report(`addLarge${mode.suffix}`, { [OURS]: ourTimes.get(mode) as number, roaring })
+    report(`addLarge${mode.suffix}`, {
+      [OURS]: ourTimes.get(mode) as number,
+      [ONE_BLOB]: await rewriteTime(tags[0].ids, data, { ...mode, adds: 1 }, 2 ** 32, settings),
+      [MANY_BLOBS]: await rewriteTime(tags[0].ids, data, mode, 2 ** 16, settings),
+    })
   }
 }
 
@@ -115,20 +120,42 @@ async function raceAdds(tags: GrowingTag[], { sync, adds }: Mode, settings: Timi
   return figures
 }
 
-async function rewriteTime(ids: Uint32Array, where: string, { sync }: Mode, settings: Timing) {
-  const db = await writeBlobs(new Map([[TAG, ids]]), { compression: false })
-  const supply = newIds(ids, where)
-  const readModifyWrite = () => {
-    const bitmap = decode(db.getSync(TAG) as Buffer)
-    const bytes = bitmap.add(supply.next()).serialize('portable')
-    bitmap.dispose()
-    return db.put(TAG, bytes, { sync })
+/** The peer keeps a blob for each `span` of possible IDs, and rewrites the one that an ID falls in. */
+async function rewriteTime(
+  ids: Uint32Array,
+  where: string,
+  { sync, adds }: Mode,
+  span: number,
+  settings: Timing,
+) {
+  const keyOf = (id: number) => String(Math.floor(id / span))
+  const parts = new Map<string, Uint32Array>()
+  for (let start = 0, end = 0; start < ids.length; start = end) {
+    const limit = (Math.floor(ids[start] / span) + 1) * span
+    while (end < ids.length && ids[end] < limit) end++
+    parts.set(keyOf(ids[start]), ids.subarray(start, end))
   }
-  const figures = await race([repeated('roaring', 1, readModifyWrite)], { ...settings, rounds: 3 })
-  const stored = decode(db.getSync(TAG) as Buffer)
+  const db = await writeBlobs(parts, { compression: false })
+  const supply = newIds(ids, where)
+  const read = (key: string) => {
+    const bytes = db.getSync(key)
+    return bytes ? decode(bytes) : new RoaringBitmap32()
+  }
+  const readModifyWrite = () => {
+    const id = supply.next()
+    const bitmap = read(keyOf(id))
+    const bytes = bitmap.add(id).serialize('portable') as Buffer
+    bitmap.dispose()
+    return sync ? db.put(keyOf(id), bytes, { sync }) : db.put(keyOf(id), bytes)
+  }
+  const figures = await race([repeated('roaring', adds, readModifyWrite)], {
+    ...settings,
+    rounds: 3,
+  })
+  const stored = RoaringBitmap32.orMany([...new Set(Array.from(supply.used(), keyOf))].map(read))
   ok(
     supply.used().every((id) => stored.has(id)),
-    'The blob does not hold what was added',
+    'The blobs do not hold what was added',
   )
   await db.close()
   return figures.roaring

@@ -79,14 +79,14 @@ export class BitmapField {
   }
 
   /** Counts within `rows`, or within all rows. Stops at the first value too small to matter. */
-  facets(rows: Bitmap | undefined, selected: string[] = [], stopsEarly = true): Facet[] {
+  facets(rows: Bitmap | undefined, selected: string[] = []): Facet[] {
     const { bitmaps, sizes, largestFirst } = this
     const countOf = (code: number) => (rows ? rows.andCardinality(bitmaps[code]) : sizes[code])
     const leaders = new Leaders(this.ranks)
     const tried = rows?.isEmpty ? 0 : largestFirst.length
     for (let i = 0; i < tried; i++) {
       const code = largestFirst[i]
-      if (stopsEarly && sizes[code] < leaders.least) break
+      if (sizes[code] < leaders.least) break
       const count = countOf(code)
       if (count >= leaders.least) leaders.offer(code, count)
     }

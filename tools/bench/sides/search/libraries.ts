@@ -82,13 +82,25 @@ export function itemsjs(table: Table): Searcher {
  * its own.
  */
 export async function orama(table: Table): Promise<Searcher> {
+  // Its sort index keeps ties in the order of insertion only when it ascends, so each direction of
+  // each number is a property of its own.
+  const orders = Object.keys(table.numbers).flatMap((by) =>
+    [false, true].map((descending) => ({ by, descending })),
+  )
+  const propertyOf = ({ by, descending }: (typeof orders)[number]) => `${by}_${descending}`
   const schema: Record<string, 'enum' | 'enum[]' | 'number'> = {
     ...mapValues(table.tags, ({ starts }) => (starts ? 'enum[]' : 'enum')),
     ...mapValues(table.numbers, () => 'number' as const),
+    ...Object.fromEntries(orders.map((order) => [propertyOf(order), 'number'])),
   }
-  // Its own sort index leaves ties in no set order, so the searches bring a comparison instead.
-  const db: Orama.AnyOrama = Orama.create({ schema, sort: { enabled: false } })
-  for (const [row, item] of itemsOf(table)) await Orama.insert(db, { ...item, row })
+  const db: Orama.AnyOrama = Orama.create({ schema })
+  for (const [row, item] of itemsOf(table)) {
+    const keys = orders.map((order) => [
+      propertyOf(order),
+      sortKey((item as Numbers)[order.by], order.descending),
+    ])
+    await Orama.insert(db, { ...item, ...Object.fromEntries(keys), row })
+  }
 
   const search = (
     { filters, bounds }: Request,
@@ -107,9 +119,7 @@ export async function orama(table: Table): Promise<Searcher> {
 
   const answer = async (request: Request): Promise<Answer> => {
     const { filters, sort } = request
-    type Hit = [id: number, score: number, item: Numbers]
-    const keyOf = (item: Numbers) => (sort ? sortKey(item[sort.by], sort.descending) : 0)
-    const sortBy = ([, , a]: Hit, [, , b]: Hit) => keyOf(a) - keyOf(b) || a.row - b.row
+    const sortBy = sort && { property: propertyOf(sort) }
     const fields = Object.keys(table.tags)
     const unfiltered = fields.filter((field) => !(field in filters))
     const main = await search(request, unfiltered, undefined, { limit: PAGE, sortBy })
