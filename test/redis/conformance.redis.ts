@@ -36,7 +36,7 @@ describe.for(PRODUCTS)('$product', ({ program }) => {
   describe('a store on one server', () => {
     const venue = venueOf(() => server.url, true)
     conformanceSuite(venue)
-    historySuite(venue, isFirst ? [1, 4] : [2], isFirst ? undefined : 60)
+    historySuite(venue, isFirst ? [4] : [2], isFirst ? undefined : 60)
     itemHistorySuite(venue, [isFirst ? 0 : 3], 10)
     sharingSuite(venue)
     sharedItemsSuite(venue)

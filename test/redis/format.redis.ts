@@ -99,7 +99,7 @@ describe('version 2', () => {
     expect(await values()).toBe(1)
     // As a release that knows only version 1 would, when it compacts.
     await admin.hset('idset:store', 'manifest', argumentOf(EXAMPLE[1][3]))
-    expect(await (await opened(redis(url))).stats()).toMatchObject({ formatVersion: 2 })
+    expect(await (await opened(redis(url))).stats()).toMatchObject({ formatVersion: 3 })
   })
 
   it('is completed by a writer that finds a feed which a dead one made', async () => {

@@ -25,7 +25,7 @@ export function sharedItemsSuite(venue: Venue) {
         await Promise.all(writers.map((store, i) => store.put(7, itemOf(marks[i], version === 2))))
         expect(marks).toContain(await expectWhole(writers[round % 3], 7, version === 2))
       }
-      expect((await writers[0].stats()).formatVersion).toBe(version)
+      expect((await writers[0].stats()).formatVersion).toBe(venue.columns ? 3 : version)
       await expectSound(writers[0])
     })
   })

@@ -44,8 +44,8 @@ export class ColumnAudit {
   private groups = 0
   /** The tag or number field that the survey is in, if it has an ordinal. */
   private current: { ordinal: number; cells: PairSum } | undefined = undefined
-  /** Records that cannot be read. */
-  private readonly damage: Fault[] = []
+  /** The records that cannot be read, by name. */
+  private readonly damage = new Map<string, Fault>()
   /** The first difference in each record. Beside other writers, they may only be of two states. */
   private readonly differences = new Map<string, Fault>()
   /** False once a record has been missed, so that the sums cannot be expected to agree. */
@@ -74,7 +74,7 @@ export class ColumnAudit {
     const { schema, current } = this
     if (finding.type === 'fault') {
       const { kind, tag = '' } = finding.fault
-      if (isRedundant(tag)) this.damage.push(finding.fault)
+      if (isRedundant(tag)) this.damage.set(tag, finding.fault)
       this.hasAll &&= isKeyRecord(tag) || kind === 'metadata' || kind === 'totals'
     } else if (finding.type === 'head') {
       const { head } = finding
@@ -96,8 +96,9 @@ export class ColumnAudit {
 
   /** What is wrong. Differences are left out if another process has written during the survey. */
   async finish(): Promise<Fault[]> {
-    const { view, schema, damage, differences, digest, pace } = this
+    const { view, schema, differences, digest, pace } = this
     if (schema && schema.phase !== Phase.Clearing && this.hasAll) await this.compareSums(schema)
+    const damage = [...this.damage.values()]
     if (differences.size === 0 || !this.hasAll) return damage
     const isSteady = !view.consistency.isContended || digest === (await digestOfHeads(view, pace))
     return isSteady ? [...damage, ...differences.values()] : damage
@@ -205,7 +206,7 @@ export class ColumnAudit {
       if (error instanceof Overtaken) return
       if (!isDamage(error)) throw error
       const { message } = error instanceof ColumnDamage ? error : damagedTag(name, error.message)
-      this.damage.push({ kind: 'columns', message })
+      this.damage.set(name, { kind: 'columns', message })
     }
   }
 }
