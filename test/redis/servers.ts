@@ -230,7 +230,15 @@ export function venueOf(where: () => Parameters<typeof redis>[0], atomic: boolea
     const location = redis(where(), { name: newName(), atomicity: 'tag', ...options })
     return () => location
   }
-  return { create, atomic, isolated: false, renames: atomic, columns: 'upgrade' in options }
+  const columns = 'upgrade' in options
+  return {
+    create,
+    atomic,
+    isolated: false,
+    renames: atomic,
+    columns,
+    firstVersion: columns ? 3 : 1,
+  }
 }
 
 /** The primary that holds a key. */

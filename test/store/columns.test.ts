@@ -1,7 +1,8 @@
 import { MemoryLevel } from 'memory-level'
 import { describe, expect, it } from 'vitest'
-import { all } from '../../lib/index.js'
+import { all, IdSet, prefix } from '../../lib/index.js'
 import { Phase } from '../../lib/store/records/schema.js'
+import { seeded } from '../support/random.js'
 import { copyOf, newPath } from './places.js'
 import {
   ColumnModel,
@@ -59,6 +60,44 @@ describe('the upgrade', () => {
     for (const { snapshot, model } of frozen) {
       expect(await snapshot.items(IDS)).toEqual(model.itemsOf(IDS))
     }
+  })
+
+  it('keeps up with writes that come between its steps', async () => {
+    const db = new MemoryLevel()
+    const open = () => opened(db)
+    let store = await open()
+    const random = seeded(3)
+    const model = new ColumnModel()
+    // There are more tags than one step numbers, and more pairs than one step fills in. The model
+    // leaves out those of the bands, and the IDs that it has are odd.
+    const [bands, span] = [4, 36 * 65_536]
+    const id = () => 2 * random.below(span / 2) + 1
+    const tag = () => random.pick(['a', 'w:', 'w:', 'z:']) + random.below(9000)
+    const even = IdSet.from(Uint32Array.from({ length: span / 2 }, (_, n) => 2 * n))
+    for (let band = 0; band < bands; band++) await store.set(`band:${band}`, even)
+    await model.call(store, ['load', times(12_000, () => [tag(), id()])])
+    const phases = new Set<Phase>()
+    while (!(await stepColumns(store))) {
+      phases.add((await schemaIn(store)).phase)
+      // Each step is a commit, so this is all that a kill can leave.
+      await store.close()
+      store = await open()
+      const held = [...model.items.keys()]
+      const calls = times(15, () => [
+        ['add', tag(), [id(), id()]],
+        ['delete', model.tagsOf(random.pick(held))[0] ?? tag()],
+        ['set', tag(), [id()]],
+      ])
+      await Promise.all(calls.flat().map((call) => model.call(store, call as never)))
+      await expectSound(store)
+    }
+    expect([...phases]).toEqual(expect.arrayContaining([Phase.Numbering, Phase.Filling]))
+    await expectSound(store)
+    expect(await store.count(all())).toBe(model.items.size + even.size)
+    expect(await store.tagsOf(span - 2)).toEqual(times(bands, (n) => `band:${n}`))
+    expect(await store.count(prefix('band:'))).toBe(even.size)
+    const ids = [...model.items.keys()]
+    expect(await store.items(ids)).toEqual(model.itemsOf(ids))
   })
 
   it('goes on with the next item, after its process was killed', async () => {

@@ -13,7 +13,7 @@ import {
   where,
   xor,
 } from 'level-idset'
-import { NUMBER_FIELDS, randomBounds, slotsWithin } from './items.js'
+import { NUMBER_FIELDS, randomBounds, randomTextBounds, slotsWithin } from './items.js'
 import type { Model } from './model.js'
 import { times, type World } from './world.js'
 
@@ -102,8 +102,8 @@ export class Trees {
     }
     const tag = world.tag()
     const start = world.prefix()
-    const field = world.random.pick(NUMBER_FIELDS)
-    const bounds = randomBounds(world, field)
+    const field = world.random.pick([...NUMBER_FIELDS, 'word'])
+    const bounds = field === 'word' ? randomTextBounds(world) : randomBounds(world, field)
     const under = (model: Model) => model.tagsUnder(start).map((name) => model.slotsOf(name))
     const given = (slots: number[]): Tree => ({
       expression: world.setOf(slots),

@@ -8,6 +8,9 @@ export const DENSE_SLOTS = 10_000_000
 /** A slot, or a key. */
 export type Name = number | string
 
+/** The slots of items that exist without a value are kept as a number field, under no field's name. */
+const BLANK = ':'
+
 const NO_SLOTS: ReadonlySet<number> = new Set()
 const NO_NUMBERS: ReadonlyMap<number, number> = new Map()
 
@@ -99,14 +102,24 @@ export class Model {
   }
 
   fields(): string[] {
-    return [...this.numbers.keys()]
+    return [...this.numbers.keys()].filter((field) => field !== BLANK)
   }
 
   exists(tag: string): boolean {
     return this.tags.has(tag) || this.metadata.has(tag)
   }
 
-  /** Every slot that has a tag or a number. */
+  /** Whether `all` has the slot. */
+  has(slot: number): boolean {
+    return [...this.numbers.values(), ...this.tags.values()].some((own) => own.has(slot))
+  }
+
+  /** Marks an item as one that exists even without a value, or takes that mark away. */
+  setBlank(slot: number, isBlank: boolean): void {
+    this.setNumber(BLANK, slot, isBlank ? 0 : undefined)
+  }
+
+  /** Every slot that has a tag or a number, or is blank. */
   all(): Set<number> {
     const slots = new Set<number>()
     for (const own of [...this.tags.values(), ...this.numbers.values()]) {
@@ -152,7 +165,7 @@ export class Model {
   forget(slots: readonly number[]): void {
     const gone = new Set(slots)
     for (const tag of this.tagsUnder('')) this.remove(tag, gone)
-    for (const field of this.fields()) {
+    for (const field of [...this.numbers.keys()]) {
       for (const slot of slots) this.setNumber(field, slot, undefined)
     }
   }

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { IdSetError, type StoreOptions, salvage } from 'level-idset'
 import type { Write } from './calls.js'
 import { type Held, holdCursor, holdListing, holdReader } from './held.js'
-import { randomPutAll } from './items.js'
+import { randomBulkWrite, randomPutAll } from './items.js'
 import { assignIds } from './keys.js'
 import type { Model } from './model.js'
 import { open, type Place } from './place.js'
@@ -54,6 +54,7 @@ export class Opening {
       [5, () => this.abortWrite()],
       [3, () => this.write(randomLoad(world, world.random.pick([30, world.most / 30])), false)],
       [3, () => this.write(randomPutAll(world, world.random.pick([30, world.most / 10])), false)],
+      [6, () => this.write(randomBulkWrite(world), false)],
       [20, () => this.hold()],
       [100, () => this.useHeld()],
       [2, () => this.openOrCloseFollower()],
@@ -204,8 +205,9 @@ export class Opening {
 
   private compact(): Promise<void> {
     const profile = this.world.random.pick([undefined, 'fast', 'balanced', 'compact'] as const)
-    this.episode.log(`compact({ profile: ${profile} })`)
-    return this.store.compact({ profile })
+    const columns = this.world.random.chance(0.3)
+    this.episode.log(`compact({ profile: ${profile}, columns: ${columns} })`)
+    return this.store.compact({ profile, columns })
   }
 
   private async check(): Promise<void> {

@@ -2,11 +2,12 @@
 import { where } from 'level-idset'
 import { type Read, show } from './calls.js'
 import { Trees } from './expressions.js'
-import { NUMBER_FIELDS } from './items.js'
+import { fieldsOf, itemsOf } from './fields.js'
+import { ITEM_FIELDS, NUMBER_FIELDS } from './items.js'
 import { allKeyReads, randomKeyRead } from './keys.js'
 import { ascending, byBytes, type Model, type Name, shared } from './model.js'
 import { randomSearch } from './search.js'
-import type { World } from './world.js'
+import { times, type World } from './world.js'
 
 async function collect<T>(values: AsyncIterable<T>): Promise<T[]> {
   const all: T[] = []
@@ -50,6 +51,39 @@ function tags(prefix: string): Read {
     text: `tags(${show({ prefix })})`,
     ask: (reader, signal) => collect(reader.tags({ prefix, signal })),
     expected: (model) => listingOf(model, prefix),
+  }
+}
+
+function pageOfTags(world: World): Read {
+  const options = { prefix: world.prefix(), after: world.tag(), limit: world.random.pick([1, 30]) }
+  return {
+    text: `tags(${show(options)})`,
+    ask: (reader, signal) => collect(reader.tags({ ...options, signal })),
+    expected: (model) =>
+      listingOf(model, options.prefix)
+        .filter(({ tag }) => byBytes(tag, options.after) > 0)
+        .slice(0, options.limit),
+  }
+}
+
+const fields: Read = {
+  text: 'fields()',
+  ask: (reader, signal) => collect(reader.fields({ signal })),
+  expected: fieldsOf,
+}
+
+function items(world: World): Read {
+  const { random } = world
+  const names = times(random.pick([1, 30]), () => world.name())
+  const some = random.chance(0.7) ? ITEM_FIELDS.filter(() => random.chance(0.4)) : undefined
+  const given = names.map((name) => world.given(name))
+  return {
+    text: `items(${show(given)}, ${show({ fields: some })})`,
+    ask: (reader, signal) => reader.items(given, { fields: some, signal }),
+    expected(model) {
+      const slots = names.map((name) => model.slotOf(name) ?? -1)
+      return itemsOf(model, slots, some ?? fieldsOf(model).map(({ field }) => field))
+    },
   }
 }
 
@@ -151,6 +185,9 @@ export function randomRead(world: World, now: Model, isStill = true): Read {
     [6, () => has(world, now)],
     [2, () => getMeta(world.tag())],
     [1, () => tags(world.prefix())],
+    [1, () => pageOfTags(world)],
+    [0.5, () => fields],
+    [2, () => items(world)],
     [3, () => tagsOf(world)],
     [0.5, () => stats],
     [5, () => count(world)],

@@ -1,8 +1,9 @@
 // `npm run soak`: a seeded mix of every call on a store, checked against a plain model.
 //
-// A run is a series of episodes, each with its own seed, kind of place and small cache. An episode
-// opens its store a few times, and takes random steps in each opening (opening.ts). It fails on a
-// wrong answer, on memory past the bound, and on a descriptor or folder that is left behind.
+// A run is a series of episodes, each with its own seed and kind of place. An episode fills a store,
+// opens it a few times, and takes random steps in each opening (opening.ts). The first opening, and
+// half of the others, have a cache that is a fraction of the store's size. It fails on a wrong answer,
+// on memory past the bound, and on a descriptor or folder that is left behind.
 import { randomInt } from 'node:crypto'
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -66,20 +67,31 @@ function countDescriptors(): number | undefined {
   return existsSync('/dev/fd') ? readdirSync('/dev/fd').length : undefined
 }
 
+/** Gives the size of the new store's records. */
+async function fill(episode: Episode, options: StoreOptions): Promise<number> {
+  const store = await episode.place.open(options)
+  await new Opening(episode, store, options).fill()
+  const { bytes } = await store.stats()
+  await store.close()
+  return bytes
+}
+
 /** Gives the live memory just before the store was closed. No reference to the store survives. */
-async function runOpening(episode: Episode, options: StoreOptions, isFirst: boolean) {
+async function runOpening(episode: Episode, options: StoreOptions) {
   const { world, place } = episode
   episode.log(`openStore(${JSON.stringify(options)})`)
   const store = await place.open(options)
   const opening = new Opening(episode, store, options)
-  if (isFirst) await opening.fill()
   // Some openings are long, for leaks that take a long history to show.
   const steps = world.random.pick([20, 200, 200, 1000, 1000, world.random.pick([3000, 20_000])])
   for (let i = 0; i < steps && Date.now() < deadline; i++) await opening.step()
   await opening.finish()
-  const bytes = await liveBytes()
+  const { cacheBytes, usedBytes } = store.memoryUsage()
+  if (usedBytes > cacheBytes) throw new Error(`A cache of ${cacheBytes} bytes holds ${usedBytes}`)
+  const storeBytes = (await store.stats()).bytes
+  const live = await liveBytes()
   await store.close()
-  return bytes
+  return { live, storeBytes }
 }
 
 async function runEpisode(episodeSeed: number, log: Episode['log']): Promise<string> {
@@ -101,12 +113,17 @@ async function runEpisode(episodeSeed: number, log: Episode['log']): Promise<str
   const place = await makePlace(kind, folder)
   const episode = { world, model: new Model(), place, folder, log }
   const retentions: string[] = []
+  let storeBytes = await fill(episode, { ids, keys, sync: false })
   for (let i = 0; i < 3 && (i === 0 || Date.now() < deadline); i++) {
-    const cacheBytes = random.pick([0, MIB / 16, MIB / 2, 2 * MIB, 8 * MIB])
-    const options = { ids, keys, cacheBytes, sync: random.chance(0.1) }
+    const isOutgrown = i === 0 || random.chance(0.5)
+    const cacheBytes = isOutgrown
+      ? Math.floor(storeBytes / random.pick([2, 8]))
+      : random.pick([0, MIB / 2, 2 * MIB, 8 * MIB])
+    const ended = await runOpening(episode, { ids, keys, cacheBytes, sync: random.chance(0.1) })
+    storeBytes = ended.storeBytes
     // The model is the same at both measurements, so their difference is what the store retained.
-    const retained = (await runOpening(episode, options, i === 0)) - (await liveBytes())
-    const retention = `${inMiB(retained)} with a cache of ${inMiB(cacheBytes)}`
+    const retained = ended.live - (await liveBytes())
+    const retention = `${inMiB(retained)} with a cache of ${inMiB(cacheBytes)} for ${inMiB(storeBytes)}`
     if (retained > 1.25 * cacheBytes + STORE_ALLOWANCE) throw new Error(`It retained ${retention}`)
     retentions.push(retention)
   }

@@ -17,7 +17,7 @@ export const LARGE_TAGS = ['large:a', 'large:b', 'large:c', 'sold']
 export const COLOURS = ['red', 'blue', 'green', 'dark red', 'a:b', '\uffff', '😀', '__proto__']
 export const SIZES = ['s', 'm', 'l', 'xl']
 const ODD_TAGS = ['AND', 'a*', '"', '\0', 'é', 'colour', 'colour:', 'x'.repeat(1024)]
-const PREFIXES = ['', 'large:', 'colour:', 'size:', 'word:', 'word:1', 'word:12', 'c', 'none']
+const PREFIXES = ['', 'large:', 'colour:', 'size:', 'word:', 'word:w1', 'word:w12', 'c', 'none']
 
 export const times = <T>(length: number, make: (index: number) => T): T[] =>
   Array.from({ length }, (_, index) => make(index))
@@ -99,7 +99,11 @@ export class World {
   }
 
   word(): string {
-    return `word:${this.random.below(this.words)}`
+    return `word:${this.wordValue()}`
+  }
+
+  wordValue(): string {
+    return `w${this.random.below(this.words)}`
   }
 
   key(): string {

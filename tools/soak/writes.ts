@@ -1,9 +1,10 @@
 // The writing calls, each with its effect on a model.
 import { type Operation, show, type Write, write } from './calls.js'
+import { Trees } from './expressions.js'
 import { invalidPut, itemOperation } from './items.js'
 import { assignIds } from './keys.js'
 import type { Model } from './model.js'
-import { times, type World } from './world.js'
+import { LARGE_TAGS, times, type World } from './world.js'
 
 function change(world: World, now: Model, type: 'set' | 'add' | 'remove'): Operation {
   const tag = world.tag()
@@ -113,6 +114,16 @@ function rename(world: World): Write {
   }
 }
 
+function setFrom(world: World): Write {
+  const tag = world.random.pick(LARGE_TAGS)
+  const { expression, text, slots } = new Trees(world).tree(1)
+  return write(
+    `setFrom(${show(tag)}, ${text})`,
+    (store, options) => store.setFrom(tag, expression, options),
+    (model) => model.set(tag, [...slots(model)]),
+  )
+}
+
 function setMeta(world: World): Write {
   const { random } = world
   const tag = world.tag()
@@ -137,6 +148,7 @@ export function randomWrite(world: World, now: Model): Write {
     [2, () => tagging(world, 'untag')],
     [1, () => removeIds(world)],
     [1, () => rename(world)],
+    [0.3, () => setFrom(world)],
     [2, () => setMeta(world)],
     [world.hasKeys ? 1 : 0, () => assignIds(world, world.random.pick([0, 1, 5, 300]))],
     [0.3, () => invalidPut(world)],

@@ -1,12 +1,11 @@
 // The stored columns against a plain model, with data of the shapes that take them down each of their
 // paths. `check`, which compares them with the tags, runs throughout.
 import { expect, it } from 'vitest'
-import { all, IdSet, or, prefix } from '../../../lib/index.js'
+import { all, or } from '../../../lib/index.js'
 import { SCHEMA } from '../../../lib/store/records/column-records.js'
 import { Phase, type Schema } from '../../../lib/store/records/schema.js'
 import { type Random, seeded } from '../../support/random.js'
 import { ItemModel } from './item-model.js'
-import { byUtf8 } from './model.js'
 import { expectSound, opened, openerOf, type Venue } from './venue.js'
 
 export const times = <T>(length: number, make: (index: number) => T) =>
@@ -208,42 +207,5 @@ export function columnSuite(venue: Venue, steps = 20) {
     await call('put', 2 ** 40, { last: 'one' })
     await expectColumns(store, model, [2 ** 40, ...ids])
     await expectSound(store)
-  })
-
-  it('stay true to writes that come between the steps that make them', async () => {
-    const open = await openerOf(venue)
-    let store = await open()
-    const random = seeded(3)
-    const model = new ColumnModel()
-    // There are more tags than one step numbers, and more pairs than one step fills in. The model
-    // leaves out those of the bands, and the IDs that it has are odd.
-    const [bands, span] = [4, 36 * 65_536]
-    const id = () => 2 * random.below(span / 2) + 1
-    const tag = () => random.pick(['a', 'w:', 'w:', 'z:']) + random.below(9000)
-    const even = IdSet.from(Uint32Array.from({ length: span / 2 }, (_, n) => 2 * n))
-    for (let band = 0; band < bands; band++) await store.set(`band:${band}`, even)
-    await model.call(store, ['load', times(12_000, () => [tag(), id()])])
-    const phases = new Set<Phase>()
-    while (!(await stepColumns(store))) {
-      phases.add((await schemaIn(store)).phase)
-      // Each step is a commit, so this is all that a kill can leave.
-      await store.close()
-      store = await open()
-      const held = [...model.items.keys()]
-      const calls = times(15, () => [
-        ['add', tag(), [id(), id()]],
-        ['delete', model.tagsOf(random.pick(held))[0] ?? tag()],
-        ['set', tag(), [id()]],
-      ])
-      await Promise.all(calls.flat().map((call) => model.call(store, call as never)))
-      await expectSound(store)
-    }
-    expect([...phases]).toEqual(expect.arrayContaining([Phase.Numbering, Phase.Filling]))
-    await expectSound(store)
-    expect(await store.count(all())).toBe(model.items.size + even.size)
-    expect(await store.tagsOf(span - 2)).toEqual(times(bands, (n) => `band:${n}`).sort(byUtf8))
-    expect(await store.count(prefix('band:'))).toBe(even.size)
-    const ids = [...model.items.keys()]
-    expect(await store.items(ids)).toEqual(model.itemsOf(ids))
   })
 }

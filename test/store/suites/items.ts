@@ -44,7 +44,7 @@ export function itemSuite(venue: Venue) {
     const store = await fresh()
     await store.add('colour:red', [1])
     await store.search({ facets: ['colour'] })
-    expect((await store.stats()).formatVersion).toBe(1)
+    expect((await store.stats()).formatVersion).toBe(venue.firstVersion ?? 1)
     await store.put(2, { price: 1 })
     expect(await store.stats()).toMatchObject({ formatVersion, tags: 1, ids: 1, numbers: 1 })
     expect(await collect(store.tags())).toEqual([{ tag: 'colour:red', size: 1 }])

@@ -193,7 +193,7 @@ export function keySuite(venue: Venue) {
     await store.set('red', [1])
     await store.add('red', [2])
     expect([await store.assignIds([]), await store.idsOf(['hat'])]).toEqual([[], [undefined]])
-    expect((await store.stats()).formatVersion).toBe(1)
+    expect((await store.stats()).formatVersion).toBe(venue.firstVersion ?? 1)
   })
 
   it('refuses what is not a key, and then gives out no ID', async () => {

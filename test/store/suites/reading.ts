@@ -60,7 +60,11 @@ export function readingSuite(venue: Venue) {
     await store.tag(1, tags)
     expect(await store.tagsOf(1)).toEqual(tags.sort(byUtf8))
     expect(await store.tagsOf(1, { prefix: 'tag 209' })).toHaveLength(11)
-    expect(await store.stats()).toMatchObject({ formatVersion: 1, tags: 2100, ids: 2100 })
+    expect(await store.stats()).toMatchObject({
+      formatVersion: venue.firstVersion ?? 1,
+      tags: 2100,
+      ids: 2100,
+    })
   })
 
   it('answers queries, counts, facets and cursors', async () => {

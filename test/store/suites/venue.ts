@@ -12,6 +12,8 @@ export interface Venue {
   renames: boolean
   /** Item calls give the store its stored columns, and so make it version 3. */
   columns: boolean
+  /** The version of a store that has only tags; 1 unless given. */
+  firstVersion?: number
 }
 
 /** Opens a store that is closed when the test ends. */
