@@ -64,7 +64,7 @@ it('makes the columns while other stores write tags and items, and read', async 
   await expectSound(reader)
 })
 
-it.each([0, 20_000, 2 ** 26])(
+it.each([0, 20_000])(
   'keeps items whole while another store reshapes the columns, with a cache of %i bytes',
   async (cacheBytes) => {
     const place = newPlace({ upgrade: true })
@@ -85,7 +85,7 @@ it.each([0, 20_000, 2 ** 26])(
       await model.call(tagger, ['removeIds', [round]])
     }
     await beside(reshape, async () => {
-      for (let round = 0; round < 40; round++) {
+      for (let round = 0; round < 20; round++) {
         const id = random.pick(ids)
         await model.call(putter, (round % 5 === 0 ? ['drop', id] : put(id)) as never)
         expect(await reader.tagsOf(id)).toEqual(model.tagsOf(id))

@@ -71,6 +71,8 @@ export interface Conditions {
   readonly unchanged: readonly Expectation[]
   /** Some heads came from the cache unconfirmed, so even a commit with no changes must be sent. */
   readonly isGuess: boolean
+  /** It takes long to make again. If it loses, the other writers are held off for as long as they may be. */
+  readonly isSlow: boolean
   /** Set for a commit of items on a backend that is not `atomic`. */
   readonly intent: Intent | undefined
 }

@@ -17,10 +17,14 @@ import { type HeadStep, isHeadStep } from './steps.js'
 import type { Transaction } from './transaction.js'
 
 const MAX_ATTEMPTS = 100
+/** A step in making columns can take seconds, during which it keeps the item lock. */
+const MAX_BUILDING_ATTEMPTS = 20
 const DOUBTFUL_ATTEMPTS = 4
 
 /** Whether the heads that a call changes depend on what the store holds. */
 const writesItems = ({ steps }: Call) => !steps.every(isHeadStep)
+
+const buildsColumns = ([{ steps }]: readonly Call[]) => steps[0]?.type === 'columns'
 
 export class Contention {
   /** `inTurn` runs work in the writer's queue. */
@@ -59,6 +63,10 @@ export class Contention {
         // Heads of two states can look like damage.
         const isDoubtful = isDamage(error) && !group.isPrepared && attempt < DOUBTFUL_ATTEMPTS
         if (!(error instanceof Overtaken) && !isDoubtful) throw error
+        if (buildsColumns(group.calls) && attempt === MAX_BUILDING_ATTEMPTS) {
+          const message = 'Other writers kept changing tags while the columns were made; pause them'
+          throw new IdSetError('IO', `${message}, and try again`)
+        }
         if (error instanceof Overtaken && attempt === MAX_ATTEMPTS) {
           const message = `Other writers kept changing tag ${describe(error.tag)}; try again`
           throw new IdSetError('IO', message)
@@ -100,7 +108,7 @@ export class Contention {
   private async viewFor(calls: readonly Call[], mayGuess: boolean): Promise<View> {
     const { state, server } = this
     // Such a step is vouched for by the schema alone, so it must read no tag that is older than that.
-    if (calls[0].steps[0]?.type === 'columns') return new View(state, new PointInTime())
+    if (buildsColumns(calls)) return new View(state, new PointInTime())
     if (calls.some(writesItems)) {
       const follows = state.cache.capacity > 0 && server.mayFollow() && (await server.catchUp())
       return follows ? new FollowingView(state) : new View(state, new PointInTime())
@@ -127,7 +135,7 @@ function conditionsOf(tx: Transaction, version: number, intent: Intent | undefin
   const unchanged = tx.unchanged()
   for (const { tag, stamp } of guessed)
     if (!tx.before.has(tag)) unchanged.push({ tag, before: stamp })
-  return { version, unchanged, isGuess: guessed.length > 0, intent }
+  return { version, unchanged, isGuess: guessed.length > 0, isSlow: tx.buildsColumns, intent }
 }
 
 function intentOf({ changes }: Transaction, log: readonly HeadStep[]): Intent {

@@ -28,6 +28,7 @@ interface Extras {
   readonly version: number
   /** The script need not doubt that the store exists, since the root is being checked. */
   readonly mayBeEmpty: boolean
+  readonly isSlow: boolean
   readonly lease: Lease | undefined
   readonly intent?: Uint8Array | undefined
 }
@@ -46,7 +47,7 @@ export class Committer {
 
   /** Resolves to the tags whose changes were not applied. */
   async commit({ changes, conditions, manifest }: Commit): Promise<string[]> {
-    const { unchanged, isGuess, intent } = conditions as Conditions
+    const { unchanged, isGuess, isSlow, intent } = conditions as Conditions
     const { lease } = this.itemLock
     const version = manifest?.version ?? (conditions as Conditions).version
     this.turns.isBusy = false
@@ -64,7 +65,12 @@ export class Committer {
     if (batches.size === 0) return []
     // A new store is empty, and looking first spares sending its first commit twice.
     if (!this.hasSent) await this.root.checkPresent()
-    const extras = { version, lease, mayBeEmpty: this.connection.isCluster || !this.hasSent }
+    const extras = {
+      version,
+      lease,
+      isSlow,
+      mayBeEmpty: this.connection.isCluster || !this.hasSent,
+    }
     this.hasSent = true
     const isOrdered = lease !== undefined || changes.some(({ tag }) => isInFirstGroup(tag))
     if (!isOrdered || !this.connection.isCluster) {
@@ -161,7 +167,7 @@ export class Committer {
       sequence,
       version,
       turns.receiptLife,
-      turns.turnLife(group),
+      turns.turnLife(group, extras.isSlow),
       isFirst ? FIRST_FEED_LENGTH : FEED_LENGTH,
       lease && isFirst ? lease.owner : '',
       lease?.epoch ?? '',

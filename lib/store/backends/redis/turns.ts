@@ -40,7 +40,8 @@ export class Turns {
   }
 
   /** For how many milliseconds we get the turn if the next commit to the group loses. */
-  turnLife(group: Group): number {
+  turnLife(group: Group, isSlow: boolean): number {
+    if (isSlow) return LONGEST_TURN_MS
     return Math.min(FIRST_TURN_MS * 2 ** (this.losses.get(group) ?? 0), LONGEST_TURN_MS)
   }
 
