@@ -122,16 +122,27 @@ describe('version 2', () => {
   })
 })
 
+it('closes the gate in version 3, with the one value that no writer of 1.1 passes or replaces', async () => {
+  const { store, admin } = await example()
+  await store.put(1, { price: 2 })
+  const feed = (await admin.get('idset:{0}:turn')).split(':')[1]
+  await store.compact({ columns: true })
+  await store.add('red', [1])
+  expect(await admin.get('idset:{0}:turn')).toBe('v2:')
+  expect(await admin.get('idset:{0}:turn-state')).toMatch(new RegExp(`^v2:${feed}:\\d+:0:3$`))
+  expect(await admin.hmget('idset:store', 'version', 'laterVersion')).toEqual(['2', '3'])
+})
+
 it('leaves alone a store that a later release has upgraded, or is upgrading', async () => {
   const { url, store, admin } = await example()
-  await admin.set('idset:{0}:turn', 'v2:abc:0:0:99')
+  await admin.mset('idset:{0}:turn', 'v2:', 'idset:{0}:turn-state', 'v2:abc:0:0:99')
   const calls = [
     () => store.add('red', [1]),
     () => store.put(1, { price: 1 }),
     () => opened(redis(url, { upgrade: true })),
   ]
   for (const call of calls) expect(await failureOf(call())).toBe('UNSUPPORTED_VERSION')
-  expect(await admin.get('idset:{0}:turn')).toBe('v2:abc:0:0:99')
+  expect(await admin.get('idset:{0}:turn-state')).toBe('v2:abc:0:0:99')
   expect(await admin.hget('idset:{0}:t:red', 'v')).toMatch(/^208484732872:/)
   await admin.hset('idset:store', 'version', 2, 'laterVersion', 99)
   expect(await failureOf(opened(redis(url)))).toBe('UNSUPPORTED_VERSION')

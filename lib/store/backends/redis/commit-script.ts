@@ -48,7 +48,7 @@ local last, outcome = string.match(receipt or '0:', '^(%d+):(.*)$')
 if last == sequence then return answer(outcome) end
 if tonumber(last) > tonumber(sequence) then return '${Outcome.Busy}' end
 
-local groupVersion, feed, commits, floor = parseGate(gate)
+local groupVersion, feed, commits, floor = parseGate(followGate(KEYS[2], gate))
 if tonumber(version) ~= groupVersion then return answer('${Outcome.WrongVersion}') end
 local turnKey = KEYS[3]
 if not feed then turnKey, turn = KEYS[2], gate end
@@ -114,7 +114,7 @@ if changed then
     floor = redis.call('ZRANGE', KEYS[4], excess - 1, excess - 1, 'WITHSCORES')[2]
     redis.call('ZREMRANGEBYRANK', KEYS[4], 0, excess - 1)
   end
-  redis.call('SET', KEYS[2], formatGate(groupVersion, feed, commits + 1, floor))
+  writeGate(KEYS[2], groupVersion, feed, commits + 1, floor)
 end
 if turn and holder == writer then redis.call('DEL', turnKey) end
 return answer('${Outcome.Done}')`)

@@ -30,18 +30,28 @@ const QUIET_POLLS = 8
 export const FEED_VERSION = 2
 
 /**
- * Lua functions that take a gate apart, and put one together. A gate with no feed gives version 1.
- * Versions after 2 stand at the end: a release that knows only 2 then neither takes the gate for one
- * that it may commit through, nor for a missing one that it should replace.
+ * Lua functions that read a gate, take it apart, and write one. A gate with no feed gives version 1.
+ *
+ * After version 2 the gate's key holds only `CLOSED`, and its state lies in a key beside it. No other
+ * value shuts out release 1.1 in all its roles: in version 1 it takes any text after a colon for a turn
+ * at some other tag, in version 2 it commits through any gate that it can parse, and when it upgrades
+ * it replaces a gate that starts otherwise.
  */
 export const LUA_GATE = `
+local CLOSED = 'v2:'
+local function followGate(key, value)
+  if value == CLOSED then return redis.call('GET', key .. '-state') end
+  return value
+end
 local function parseGate(gate)
   local feed, commits, floor, later = string.match(gate or '', '^v2:(%x+):(%d+):(%d+):?(%d*)$')
   if not feed then return 1 end
   return tonumber(later) or 2, feed, tonumber(commits), tonumber(floor)
 end
-local function formatGate(version, feed, commits, floor)
-  return string.format('v2:%s:%d:%d', feed, commits, floor) .. (version > 2 and ':' .. version or '')
+local function writeGate(key, version, feed, commits, floor)
+  local state = string.format('v2:%s:%d:%d', feed, commits, floor)
+  if version == 2 then return redis.call('SET', key, state) end
+  redis.call('MSET', key, CLOSED, key .. '-state', state .. ':' .. version)
 end`
 
 const versionOfGate = (gate: string) => Number(gate.split(':')[4] ?? FEED_VERSION)
@@ -51,9 +61,9 @@ const versionOfGate = (gate: string) => Number(gate.split(':')[4] ?? FEED_VERSIO
  * if nothing changes, so that a WAIT after it covers the gate.
  */
 const UPGRADE = new Script(`${LUA_GATE}
-local version, feed, commits, floor = parseGate(redis.call('GET', KEYS[1]))
+local version, feed, commits, floor = parseGate(followGate(KEYS[1], redis.call('GET', KEYS[1])))
 version = math.max(version, tonumber(ARGV[2]))
-redis.call('SET', KEYS[1], formatGate(version, feed or ARGV[1], commits or 0, floor or 0))
+writeGate(KEYS[1], version, feed or ARGV[1], commits or 0, floor or 0)
 if not feed then redis.call('DEL', KEYS[2]) end`)
 
 /**
@@ -67,7 +77,7 @@ const POLL = readScript(`${LUA_READ_HEAD}${LUA_GATE}
 local room = ${REPLY_BYTES}
 
 local function poll(gateKey, known)
-  local position = redis.call('GET', gateKey)
+  local position = followGate(gateKey, redis.call('GET', gateKey))
   if position == known and known ~= '' then return 1 end
   local version, feed, commits, floor = parseGate(position)
   if not feed then return 0 end
