@@ -371,15 +371,21 @@ export abstract class Reader<
     Counted extends string = string,
     Summed extends string = string,
     Shown extends string = string,
+    // Inferred only from where the result goes, so that one variable can take results with other keys.
+    Kept extends string = never,
   >(
     request?: SearchRequest<Counted, Summed, Shown>,
-  ): Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>> {
+  ): Promise<
+    SearchResult<Id, Counted | Kept, Summed | Kept> & KeysOfPage<Key> & ItemsOfPage<Shown>
+  > {
     let checked: CheckedRequest | undefined
     return this.readOneState((view) => {
       // A read that another process overtakes is done again, and by then the request may have changed.
       checked ??= checkRequest(request, this.naming())
       return run(search(view, this.domain, checked))
-    }) as Promise<SearchResult<Id, Counted, Summed> & KeysOfPage<Key> & ItemsOfPage<Shown>>
+    }) as Promise<
+      SearchResult<Id, Counted | Kept, Summed | Kept> & KeysOfPage<Key> & ItemsOfPage<Shown>
+    >
   }
 
   /**

@@ -84,6 +84,9 @@ expectType<(StoredItem | undefined)[]>(result.items)
 expectType<SearchResult>(result)
 await store.search({ filters: { price: result.facets.price[0].bounds } })
 
+const { facets } = await store.search({ facets: ['size'] })
+expectType<SureKeys<typeof facets>>('size')
+
 declare const request: SearchRequest
 expectType<SearchResult>(await store.search(request))
 // @ts-expect-error Without `fields` there may be no items.
@@ -96,3 +99,18 @@ await store.search({ facets: [{ field: 'colour', order: 'name' }] })
 const keyed = await openStore('keyed.db', { keys: true })
 await keyed.put('hat', product)
 expectType<(string | undefined)[]>((await keyed.search({ among: ['hat'] })).keys)
+
+// What programs that were typed against release 1.1 do.
+let page = await store.search({ facets: ['colour'], stats: ['price'] })
+page = await store.search({ facets: ['brand'] })
+page = await store.search({ stats: ['weight'] })
+page = await store.search()
+page = await store.search(request)
+const pages = [page]
+pages.push(await store.search({ facets: [anyField], sort: { by: anyField } }))
+const made: SearchResult = { total: 0, ids: [], facets: {}, stats: {} }
+expectType<Awaited<ReturnType<typeof store.search>>>(made)
+expectType<Parameters<typeof store.put>[1]>(item)
+expectType<Record<string, FacetValue[]>>(page.facets)
+expectType<(request: SearchRequest) => Promise<SearchResult>>(store.search)
+expectType<(id: number, item: Item) => Promise<unknown>>(store.put)
