@@ -41,6 +41,15 @@ it('scans a number field once for a list of numbers', async () => {
   expect(scan).toHaveBeenCalledTimes(1)
 })
 
+it('finds the IDs that have text in its stored column, and lists no tags', async () => {
+  const store = await opened(new MemoryLevel())
+  await store.putAll(Array.from({ length: TAGS }, (_, id) => [id, { sku: `${id}` }] as const))
+  await store.put(TAGS, { price: 1 })
+  const listed = countListed()
+  expect((await store.search({ filters: { sku: { exists: false } } })).ids).toEqual([TAGS])
+  expect(listed.heads).toBe(0)
+})
+
 it('shares the finding of all IDs between cold searches, also beside a large write', async () => {
   const store = await opened(await tagged())
   const listed = countListed()

@@ -138,6 +138,12 @@ it.each<[string, number, (count: number) => object]>([
   expect(await failureOf(store.search(requestWith(most + 1)))).toBe('LIMIT_EXCEEDED')
 })
 
+it('follows the order of a list that is too long to be sorted at once', async () => {
+  const store = await storeOf(times(3, (i) => [70_000 * i, { n: i }]))
+  const { ids } = await store.search({ among: times(150_000, (i) => 149_999 - i) })
+  expect(ids).toEqual([140_000, 70_000, 0])
+})
+
 it('refuses a result that would be too large, but not a large limit', async () => {
   const store = await storeOf(times(1100, (id) => [id, { n: id, text: `${id}`.padEnd(1000) }]))
   const everywhere = { field: 'n', ranges: ranges(1000) }

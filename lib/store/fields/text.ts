@@ -2,12 +2,13 @@
 // everything else goes through the field's column.
 import type { TextBounds } from '../../query/bounds.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
-import { type Expression, Query } from '../../query/expression.js'
+import type { Expression } from '../../query/expression.js'
 import { sourceOfSet } from '../../query/plan/leaf.js'
 import type { Source } from '../../query/source.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { Column, Line, TagFilter } from '../columns/column.js'
 import { columnOf } from '../columns/columns.js'
+import { unionOf } from '../columns/unions.js'
 import { TagSource } from '../reading/tag-source.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { Batch } from './batch.js'
@@ -40,8 +41,10 @@ export class TextField implements Field, TextValues {
     return this.isSeen
   }
 
-  holders(): Coroutine<Expression> {
-    return wait(new Query({ kind: 'prefix', prefix: this.prefix }))
+  *holders(): Coroutine<Expression> {
+    // A query for the prefix would hold every one of the tags at once.
+    const ids = yield* wait(unionOf(this.matcher.view, this.prefix, this.matcher.pace))
+    return opened([sourceOfSet(ids)])
   }
 
   *matching({ texts, textBounds }: Choice): Coroutine<Expression | undefined> {

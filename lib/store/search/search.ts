@@ -10,7 +10,7 @@ import { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { BlockSet } from '../../set/block-set.js'
 import type { IdKind } from '../../set/id-kind.js'
-import { Batch, type SplitId, splitId } from '../fields/batch.js'
+import { type SplitId, splitId } from '../fields/batch.js'
 import type { Order } from '../fields/field.js'
 import { type Kinds, openFields, setField } from '../fields/fields.js'
 import { readItems } from '../fields/items.js'
@@ -23,7 +23,7 @@ import { addFacet, fillLines } from './nested.js'
 import { Page } from './page.js'
 import { Panel } from './panel.js'
 import type { CheckedRequest } from './request.js'
-import { findSubjects } from './subjects.js'
+import { findSubjects, setOfFound } from './subjects.js'
 import type { SearchResult } from './types.js'
 
 /** A coroutine, so that a request whose data is at hand needs no promise. */
@@ -39,7 +39,7 @@ export function* search<Id>(
   let list: readonly (SplitId | undefined)[] = []
   if (among && !(among instanceof BlockSet)) {
     list = yield* findSubjects(view, among, pace)
-    among = Batch.of(list.filter((point) => point !== undefined)).ids
+    among = yield* setOfFound(matcher, list)
   }
   const { matches, without, selected } = yield* match(matcher, fields, request, among)
   const found = yield* wait(matcher.listed(matches))

@@ -2,9 +2,12 @@
 import { invalidArgument } from '../../options.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
+import { or } from '../../query/expression.js'
+import { BlockSet } from '../../set/block-set.js'
 import { type IdKind, NUMBER_IDS } from '../../set/id-kind.js'
-import { type SplitId, splitId } from '../fields/batch.js'
+import { Batch, type SplitId, splitId } from '../fields/batch.js'
 import { STEPS_PER_LOOK } from '../fields/lines.js'
+import { expressionOf, type Matcher } from '../fields/matcher.js'
 import { isKey, NO_ID, packKeys } from '../keys/ids.js'
 import { findIds } from '../keys/look-up.js'
 import { isList } from '../options.js'
@@ -13,6 +16,7 @@ import { checkKey } from '../records/key-list.js'
 import { checkAtMost } from './checks.js'
 
 const MOST_SUBJECTS = 2 ** 20
+const SORTED_AT_ONCE = 2 ** 16
 
 /** How callers name the items of a store: by which type of ID, and whether by keys too. */
 export interface Naming {
@@ -56,4 +60,20 @@ export function* findSubjects(
     if (points.length % STEPS_PER_LOOK === 0 && pace.due()) yield pace.pause()
   }
   return points
+}
+
+/** The IDs that `findSubjects` found, as a set. A long list is sorted in pieces, between pauses. */
+export function* setOfFound(
+  matcher: Matcher,
+  points: readonly (SplitId | undefined)[],
+): Coroutine<BlockSet> {
+  const { pace } = matcher
+  const pieces: BlockSet[] = []
+  for (let from = 0; from < points.length; from += SORTED_AT_ONCE) {
+    if (from > 0 && pace.due()) yield pace.pause()
+    const some = points.slice(from, from + SORTED_AT_ONCE)
+    pieces.push(Batch.of(some.filter((point) => point !== undefined)).ids)
+  }
+  if (pieces.length <= 1) return pieces[0] ?? BlockSet.EMPTY
+  return yield* wait(matcher.evaluate([or(pieces.map(expressionOf))]))
 }

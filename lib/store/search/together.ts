@@ -6,14 +6,14 @@ import { or } from '../../query/expression.js'
 import { sourceOfSet } from '../../query/plan/leaf.js'
 import { BlockSet } from '../../set/block-set.js'
 import type { IdKind } from '../../set/id-kind.js'
-import { Batch, type SplitId } from '../fields/batch.js'
+import type { SplitId } from '../fields/batch.js'
 import { openFields } from '../fields/fields.js'
 import { expressionOf, type Ids, Matcher, opened } from '../fields/matcher.js'
 import type { View } from '../reading/view.js'
 import { match } from './match.js'
 import { type CheckedRequest, checkRequest } from './request.js'
 import { search } from './search.js'
-import { findSubjects, type Naming, type Subjects } from './subjects.js'
+import { findSubjects, type Naming, type Subjects, setOfFound } from './subjects.js'
 import type { SearchRequest, SearchResult } from './types.js'
 
 /** The IDs that pass at least one of these. Searches share a condition by naming the same array. */
@@ -98,7 +98,7 @@ class Shared {
       this.lists.set(among, list)
     }
     if (sorting.ties === 'listed' && limit > 0) return list
-    if (!this.sets.has(list)) this.sets.set(list, Batch.of(list).ids)
+    if (!this.sets.has(list)) this.sets.set(list, yield* setOfFound(this.matcher, list))
     return this.sets.get(list)
   }
 
