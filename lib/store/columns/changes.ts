@@ -70,20 +70,30 @@ export class Changes {
     target.changes[at] = this.changes[index]
   }
 
+  /** Makes room for about this many changes in all, so that it need not grow step by step. */
+  reserve(count: number): void {
+    this.resize(Math.min(count, this.most))
+  }
+
   /** Makes it longer, and returns where the new changes go. */
   extend(count: number): number {
-    const { length, words, columns, changes } = this
-    if (length + count > columns.length) {
-      const room = Math.max(8, length + count, Math.min(2 * length, length + this.most / 4))
-      this.words = new Uint32Array(2 * room)
-      this.columns = new Uint8Array(room)
-      this.changes = new Int32Array(room)
-      this.words.set(words)
-      this.columns.set(columns)
-      this.changes.set(changes)
+    const { length } = this
+    if (length + count > this.columns.length) {
+      this.resize(Math.max(8, length + count, Math.min(2 * length, length + this.most / 4)))
     }
     this.length += count
     return length
+  }
+
+  private resize(room: number): void {
+    const { words, columns, changes } = this
+    if (room <= columns.length) return
+    this.words = new Uint32Array(2 * room)
+    this.columns = new Uint8Array(room)
+    this.changes = new Int32Array(room)
+    this.words.set(words)
+    this.columns.set(columns)
+    this.changes.set(changes)
   }
 
   /** Gives up about the last third of the changes. A window is never split, however many it has. */

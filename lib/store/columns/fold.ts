@@ -86,6 +86,12 @@ const flipsOf = (changes: Changes): Flip[] =>
 /** The changes of each group that has any. */
 function byGroup(table: TableDraft, changes: Changes): Map<number, Changes> {
   const { length, words } = changes
+  const groups = new Map<number, Changes>()
+  if (length === 0) return groups
+  const leader = table.ownerOf(windowOfWords(words, 0))
+  if (areAllWithin(changes, table.firstOwned(leader), table.lastOwned(leader))) {
+    return groups.set(leader, changes)
+  }
   const owners = new Int32Array(length)
   const counts = new Map<number, number>()
   for (let i = 0; i < length; ) {
@@ -96,8 +102,6 @@ function byGroup(table: TableDraft, changes: Changes): Map<number, Changes> {
     while (i < length && windowOfWords(words, i) >= first && windowOfWords(words, i) <= last)
     counts.set(owner, (counts.get(owner) ?? 0) + i - from)
   }
-  const groups = new Map<number, Changes>()
-  if (counts.size === 1) return groups.set(owners[0], changes)
   for (const [owner, count] of counts) {
     const own = new Changes()
     own.extend(count)
@@ -123,6 +127,12 @@ async function fold(
   const group = head ? groupOf(head) : RowGroup.EMPTY
   for (let i = 0; i < group.flips.length; i++) changes.push(group.flips.at(i))
   const old = head && (await table.rows(head))
+  // A large run would be cut off as it is from the IDs that follow it, so it need not be read.
+  const standsAlone = old?.isRun && old.ids.size >= GROUP_ROWS / 2
+  if (standsAlone && areAllWithin(changes, old.ids.lastWindow + 1, LAST_WINDOW)) {
+    const later = await fold(table, old.ids.lastWindow + 1, undefined, changes, pace)
+    return [[window, new RowGroup(group.rows, group.chunks, Flips.NONE)], ...later]
+  }
   const ids = await rowsAfter(old, changes, pace)
   const ranks = new Ranks(ids)
   const changed = await byColumn(changes, ranks, pace)
@@ -138,7 +148,7 @@ async function fold(
       throw malformedChunk()
     for (let i = 0; rankOfSlot && i < stored.length; i++)
       stored.rows[i] = rankOfSlot[stored.rows[i]]
-    columns.set(column, stored.after(changed.get(column)?.sort(ids.size) ?? new Pairs(0)))
+    columns.set(column, pairsAfter(stored, changed.get(column), ids.size))
     changed.delete(column)
     if (pace.due()) await pace.pause()
   }
@@ -150,6 +160,25 @@ async function fold(
   }
   const run = kept.size > 0 ? { window: ids.firstWindow, length: ids.size } : undefined
   return [[window, new RowGroup(run, kept, Flips.NONE)]]
+}
+
+function areAllWithin({ length, words }: Changes, first: number, last: number): boolean {
+  for (let i = 0; i < length; i++) {
+    const window = windowOfWords(words, i)
+    if (window < first || window > last) return false
+  }
+  return true
+}
+
+/** The pairs after the changes, which it sorts and may reuse. */
+function pairsAfter(stored: Pairs, changes: Pairs | undefined, rowLimit: number): Pairs {
+  if (!changes) return stored
+  const { length, ordinals } = changes.sort(rowLimit)
+  let allAdd = stored.length === 0
+  for (let i = 0; allAdd && i < length; i++) allAdd = (ordinals[i] & 1) === 1
+  if (!allAdd) return stored.after(changes)
+  for (let i = 0; i < length; i++) ordinals[i] >>= 1
+  return changes
 }
 
 const suitsRun = ({ isWide, count, lastLow }: Block) => !isWide && count * RUN_DENSITY > lastLow

@@ -128,12 +128,18 @@ async function applyKeep(tx: Transaction, ids: BlockSet): Promise<void> {
 }
 
 async function applyNow(tx: Transaction, step: HeadStep): Promise<void> {
-  await tx.prefetch()
+  const prefetched = tx.prefetch()
+  if (prefetched) await prefetched
   if (step.type === 'delete' || step.type === 'set') tx.edits.delete(step.tag)
-  await applyEdits(tx, step.tag)
+  if (tx.edits.has(step.tag)) await applyEdits(tx, step.tag)
   if (step.type === 'rename') await applyEdits(tx, step.to)
   const head = await (step.type === 'delete' ? tx.headToDelete(step.tag) : tx.head(step.tag))
-  tx.stage(await edit(tx, head, step))
+  const next = await edit(tx, head, step)
+  tx.stage(next)
+  const onlyAdds = step.type === 'many' && step.bulk && step.adds && !step.losers
+  if (onlyAdds && next.size === head.size + step.ids.size && head === tx.before.get(step.tag)) {
+    tx.additions.set(next, step.ids)
+  }
 }
 
 function applyEdits(tx: Transaction, tag: string): Eventually<void> {

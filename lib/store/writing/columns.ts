@@ -89,6 +89,7 @@ async function follow(draft: ColumnsDraft, changed: [before: Head, after: Head][
   await writeInPasses(
     draft,
     async (pass) => {
+      pass.reserve(changes.reduce((sum, { gained, lost }) => sum + gained.size + lost.size, 0))
       for (const { column, ordinal, gained, lost } of changes) {
         pass.add(column, changeOf(ordinal, true), gained)
         pass.add(column, changeOf(ordinal, false), lost)
@@ -111,6 +112,8 @@ function differenceIn(
 ): Eventually<Difference> {
   const last = schema.lastFilledWindow
   if (last < 0) return { gained: BlockSet.EMPTY, lost: BlockSet.EMPTY }
+  const added = last === LAST_WINDOW ? tx.additions.get(after) : undefined
+  if (added) return { gained: added, lost: BlockSet.EMPTY }
   const own = (head: Head, other: Head) =>
     head.directory ? tx.view.segments(head, ownSegments(head, other)) : []
   return whenReady(own(before, after), (old) =>

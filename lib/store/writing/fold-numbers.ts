@@ -176,11 +176,12 @@ async function fold(tx: Transaction, head: Head, change: Change): Promise<Head> 
       symmetricDifference(numbers?.ids ?? BlockSet.EMPTY, pending.flippedIds(from, to))
     const rows = change.rowsFor(first, last, present)
     if (!change.rewrites && !changesAny(rows, numbers, pending)) continue
-    if (directory) await writer.keep(directory.stretch(position, index))
     const all = from === to ? rows : pending.rows(from, to).after(rows, true)
-    if (numbers && change.rewrites !== 'all' && canSplice(numbers, all))
-      await writer.splice(numbers, all)
-    else await writer.add((numbers?.toRows() ?? Rows.NONE).after(all))
+    const stays = numbers && !change.rewrites && canFollow(numbers, all)
+    if (directory) await writer.keep(directory.stretch(position, stays ? index + 1 : index))
+    if (!numbers || stays) await writer.add(withoutRemovals(all))
+    else if (change.rewrites !== 'all' && canSplice(numbers, all)) await writer.splice(numbers, all)
+    else await writer.add(numbers.toRows().after(all))
     pending = pending.without(from, to)
     position = index + 1
   }
@@ -201,6 +202,13 @@ function changesAny(rows: Rows, numbers: Numbers | undefined, pending: Pending):
     return !Object.is(value, current ?? Number.NaN)
   })
 }
+
+/** Whether the change lies after the segment, and each has enough rows to stand without the other. */
+const canFollow = ({ ids }: Numbers, change: Rows) =>
+  Math.min(ids.size, change.length) >= NUMBER_SEGMENT_ROWS && change.window(0) > ids.lastWindow
+
+const withoutRemovals = (change: Rows) =>
+  change.values.includes(Number.NaN) ? Rows.NONE.after(change) : change
 
 /** Whether the changes are few, and leave the segment what it is: a window with many rows. */
 function canSplice({ ids }: Numbers, change: Rows): boolean {

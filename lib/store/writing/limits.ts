@@ -29,6 +29,6 @@ export const NUMBER_SEGMENT_ROWS = 2048
 
 /** A commit of a bulk call takes up to this many items, and adds them to about this many heads. */
 export const BULK_ITEMS = 2 ** 17
-export const BULK_HEADS = 2 ** 15
+export const BULK_HEADS = 2 ** 16
 /** It may take them out of a few more, so that putting the same items again splits no commit. */
 export const BULK_LOSING_HEADS = 1.25 * BULK_HEADS

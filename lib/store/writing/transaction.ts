@@ -2,6 +2,7 @@ import type { Profile } from '../../codecs/profile.js'
 import type { Eventually } from '../../eventually.js'
 import { whenReady } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
+import type { BlockSet } from '../../set/block-set.js'
 import type { Expectation, TagChange } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
 import type { StoreState } from '../reading/state.js'
@@ -35,6 +36,8 @@ export class Transaction {
   readonly after = new Map<string, Head>()
   /** Changes of single IDs that are not in `after` yet. */
   readonly edits = new Map<string, Edits>()
+  /** For a head that bulk steps only added new IDs to, those IDs. It spares comparing the two states. */
+  readonly additions = new Map<Head, BlockSet>()
   /** The application's own operations. */
   readonly also: unknown[] = []
   /** What `finish` found to have changed. */

@@ -9,6 +9,7 @@ import { type Chunk, markOf, roughIdAt } from './item-chunk.js'
 /** A chunk is also full when it has this many values, or characters in its names and keys. */
 const MOST_VALUES = 1.25 * 2 ** 20
 const MOST_CHARACTERS = 2 ** 22
+const FAIRLY_FULL = 0.625
 
 /** The ordinals of one field's heads within the chunk; -1 for one that has not come up. */
 interface FieldHeads {
@@ -56,10 +57,16 @@ export class ChunkBuilder implements ItemVisitor {
     return this.starts[this.items - 1] === this.values
   }
 
+  /**
+   * Whether the chunk should end here. Once it is fairly full it ends with the last ID of a window,
+   * if it comes to one: the next commit then need not rewrite that window's numbers and columns.
+   */
   get isFull(): boolean {
-    const isLarge = this.items >= BULK_ITEMS || this.values >= MOST_VALUES
+    const endsWindow = (this.words[2 * this.items - 2] & 0xffff) === 0xffff
+    const share = endsWindow ? FAIRLY_FULL : 1
+    const isLarge = this.items >= share * BULK_ITEMS || this.values >= share * MOST_VALUES
     const characters = this.characters + this.keys.bytes
-    return isLarge || this.names.length >= BULK_HEADS || characters >= MOST_CHARACTERS
+    return isLarge || this.names.length >= share * BULK_HEADS || characters >= MOST_CHARACTERS
   }
 
   /** The values that follow belong to this ID. */
