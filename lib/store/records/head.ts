@@ -4,7 +4,7 @@ import { retainedBytes } from '../../set/footprint.js'
 import { damagedTag } from './damage.js'
 import type { Directory } from './directory.js'
 import type { PartRef } from './part.js'
-import type { Patched } from './patched.js'
+import { Patched } from './patched.js'
 import { Pending } from './pending.js'
 import { detachedTag } from './tag-bytes.js'
 
@@ -139,14 +139,16 @@ export class Head {
   /** All the IDs of an inline tag. */
   get contents(): BlockSet {
     const { blocks } = this.inline as Inline
-    if (this.pending.length === 0) return blocks
-    if (this.patched?.isFor(blocks, this.pending)) return this.patched.ids
-    return this.patch(blocks, 0, this.pending.length)
+    return this.patch(blocks, 0, this.pending.length, this.patched)
   }
 
-  /** `stored` after the pending changes from `from` up to `to`. Throws CORRUPT if they contradict it. */
-  patch(stored: BlockSet, from: number, to: number): BlockSet {
-    return this.pending.applyTo(stored, from, to) ?? this.refusePending()
+  /**
+   * `stored` after the pending changes from `from` up to `to`. Throws CORRUPT if they contradict it.
+   * An `earlier` result may spare work.
+   */
+  patch(stored: BlockSet, from: number, to: number, earlier?: Patched): BlockSet {
+    if (from === to) return stored
+    return (Patched.of(stored, this.pending, [from, to], earlier) ?? this.refusePending()).ids
   }
 
   /** Throws the error for pending changes that cannot be applied. */

@@ -1,7 +1,6 @@
 import { NO_BYTES } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
 import { Rows } from '../../numbers/rows.js'
-import { symmetricDifference } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
 import { collectWide } from '../../set/collect.js'
 import { readF64, readU16, readU48, sameBytes, writeF64, writeU16, writeU48 } from './fields.js'
@@ -195,12 +194,5 @@ export class Pending {
       if (wanted(i) && stored.has(this.window(i), this.low(i)) === isAddition) return true
     }
     return false
-  }
-
-  /** `stored` after the entries from `from` up to `to`; undefined if one of them contradicts it. */
-  applyTo(stored: BlockSet, from = 0, to = this.length): BlockSet | undefined {
-    if (this.contradicts(stored, (index) => index >= from && index < to)) return undefined
-    const flipped = this.flippedIds(from, to)
-    return flipped.size === 0 ? stored : symmetricDifference(stored, flipped)
   }
 }

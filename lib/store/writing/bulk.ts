@@ -23,12 +23,14 @@ export class BulkWriter {
     if (this.steps.length >= COMMIT_STEPS || this.bytes >= COMMIT_BYTES) await this.flush()
   }
 
+  /** Adds the IDs to the tag. */
   add(tag: string, ids: BlockSet): Promise<void> {
     let bytes = 0
     for (const block of ids.blocks) bytes += block.length + BLOCK_BYTES
     return this.push({ type: 'many', tag, adds: true, ids, bulk: true }, bytes)
   }
 
+  /** Commits the steps that are waiting. */
   async flush(): Promise<void> {
     this.signal?.throwIfAborted()
     const { steps } = this

@@ -36,11 +36,13 @@ export class Call {
     else if (this.signal) signals.watch(this.signal, this)
   }
 
+  /** Notes that a transaction is taking in its steps. An abort now stops that transaction too. */
   enter(transaction: AbortController | undefined): this {
     this.transaction = transaction
     return this
   }
 
+  /** Notes that its transaction is being written, so that an abort comes too late. */
   commit(): void {
     this.transaction = undefined
     this.isCommitting = true

@@ -28,7 +28,7 @@ interface TagChange extends Difference {
   readonly ordinal: number
 }
 
-/** Due after all the steps of a transaction. Returns a promise only if there may be work. */
+/** Called after all the steps of a transaction. Returns a promise only if there may be work. */
 export function updateColumns(tx: Transaction): Eventually<void> {
   if (tx.version < COLUMNS_VERSION || tx.buildsColumns) return
   const changed = tx.changedHeads().filter(([before]) => holdsValues(before.tag))

@@ -1,4 +1,5 @@
-// The step from one state of the store to the next, for our own commits and for other writers'.
+// Moves the store from one state to the next, for our own commits and for other writers'. The order
+// matters: first keep what open readers still need, then write, and then update the cache.
 import { Pace } from '../../pace.js'
 import type { Conditions, ForeignChange, PartRecord, Replica } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
@@ -19,9 +20,10 @@ import type { Transaction } from './transaction.js'
 
 const READ_PARTS = 64
 const NONE: readonly never[] = []
-/** A commit of more heads than this leaves it to readers to apply their pending changes. */
+/** A commit of up to this many heads applies their pending changes for the readers, ahead of need. */
 const PATCHED_HEADS = 64
 
+/** The parts that a commit adds to one tag, if they are at hand, and the numbers of those it deletes. */
 interface PartChanges {
   readonly tag: string
   readonly puts?: readonly PartRecord[]
@@ -47,7 +49,8 @@ export async function commit(
     if (conflicts.length > 0) return conflicts
     if (manifest) state.manifest = manifest
     tx.keyWriter?.committed()
-    // A change feed may have reported this commit, and later ones, before its reply came.
+    // A server's change feed can report this commit, and later ones, before the reply comes. The cache
+    // is then ahead of us for those tags, and must not be set back.
     const news = reported ? changes.filter(({ tag }) => !reported.has(tag)) : changes
     publish(state, news, (tag) => [tx.before.get(tag), tx.after.get(tag) as Head])
     return conflicts
@@ -90,7 +93,10 @@ export function replicaOf(state: StoreState): Replica {
   }
 }
 
-/** Updates the cache. A head that is undefined after the change is unreadable. */
+/**
+ * Shows a commit to this process: starts a new version, tells the watchers, and updates the cache.
+ * `headsOf` gives undefined for a new head that cannot be read, and then the whole cache is emptied.
+ */
 function publish(
   state: StoreState,
   changes: readonly PartChanges[],
@@ -122,7 +128,7 @@ function publish(
   }
 }
 
-/** Runs `write` once the open calls, cursors and snapshots have what it is about to replace. */
+/** Runs `write`, after copying what it will replace for the calls, cursors and snapshots that are open. */
 async function keepingHistory<T>(
   state: StoreState,
   before: ReadonlyMap<string, Head>,
@@ -135,6 +141,7 @@ async function keepingHistory<T>(
   return await timeline.during(undo, write)
 }
 
+/** The records of the parts that the changes will delete, by number. */
 async function readDropped({ backend }: StoreState, changes: readonly PartChanges[]) {
   const parts = new Map<number, Uint8Array>()
   const pace = new Pace()
@@ -172,7 +179,10 @@ async function currentHeads(state: StoreState, changes: readonly ForeignChange[]
   return heads
 }
 
-/** Finds out which parts a change replaced, and fetches the new ones if the old ones were in use. */
+/**
+ * Completes a change of which a feed gave only the new head. Comparing that with the cached head tells
+ * which parts are gone. If the cache had those, the new ones will be wanted too, and are fetched now.
+ */
 async function withParts(state: StoreState, change: ForeignChange): Promise<ForeignChange> {
   const { backend, cache } = state
   const { tag } = change
@@ -202,7 +212,10 @@ async function withParts(state: StoreState, change: ForeignChange): Promise<Fore
   return { ...change, puts, drops }
 }
 
-/** Undefined if it cannot be read; the call that needs it will meet the error itself. */
+/**
+ * The head that another writer stored, with its directory if that is at hand. Undefined if it is
+ * damaged, which is left for the call that needs it to report.
+ */
 function foreignHead({ tag, record, puts }: ForeignChange, before: Head | undefined) {
   if (!record) return new Head(tag)
   try {

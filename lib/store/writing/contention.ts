@@ -36,7 +36,7 @@ export class Contention {
     server.itemLock.repair = () => inTurn(() => this.locked(async () => {}))
   }
 
-  /** An intent holds only what items do, so where there are intents, items keep to themselves. */
+  /** Whether two calls may share a commit. An intent cannot hold every kind of tag call. */
   canShare(first: Call, other: Call): boolean {
     return this.state.backend.atomic || writesItems(first) === writesItems(other)
   }
@@ -60,7 +60,7 @@ export class Contention {
       try {
         return await this.attempt(group, view)
       } catch (error) {
-        // Heads of two states can look like damage.
+        // Heads read before and after another writer's commit can look like damage, so try again.
         const isDoubtful = isDamage(error) && !group.isPrepared && attempt < DOUBTFUL_ATTEMPTS
         if (!(error instanceof Overtaken) && !isDoubtful) throw error
         if (buildsColumns(group.calls) && attempt === MAX_BUILDING_ATTEMPTS) {
@@ -113,10 +113,11 @@ export class Contention {
       const follows = state.cache.capacity > 0 && server.mayFollow() && (await server.catchUp())
       return follows ? new FollowingView(state) : new View(state, new PointInTime())
     }
-    // The commit finds a wrong guess out, unless a step fails before that, as a rename can.
+    // Cached heads may be outdated, which the commit would find out. But a step such as a rename
+    // could fail on them before it came to a commit, so only changes of single IDs start from them.
     const isSafe = calls.every(({ steps }) => steps.every(({ type }) => type === 'edits'))
     if (!isSafe || !mayGuess || !server.mayGuess()) return new View(state, new PointInTime())
-    // Where each tag changes by itself, only a guess at the tag's own head is checked in time.
+    // On a cluster, a tag's change is checked only against its own head, so no other may be guessed.
     return new GuessingView(state, state.backend.atomic ? Infinity : 1)
   }
 

@@ -18,8 +18,11 @@ class StandIn extends Head {
 }
 
 /**
- * The tag's parts are found by their keys. Its share of the store's totals is what the other
- * heads leave over, among which are those that the same commit has `met` already.
+ * A stand-in with what deleting the tag must know, and its damaged head can no longer tell.
+ *
+ * The parts to delete are found by listing all parts. The size and checksum to take off the store's
+ * totals are found by subtracting those of every other head from the totals. `met` has the heads that
+ * this transaction has read, so a second damaged tag in it does not claim the same remainder.
  */
 export async function standInFor(
   backend: Backend,
@@ -29,6 +32,7 @@ export async function standInFor(
 ): Promise<Head> {
   const head = new StandIn(tag)
   head.damage = damage
+  // A server keeps no totals, and deletes a tag's parts along with its head.
   if (backend.consistency.isContended) {
     head.stamp = WHATEVER_IS_THERE
     return head
@@ -45,7 +49,7 @@ export async function standInFor(
       checksum = (checksum - (stamp?.checksum ?? 0)) >>> 0
     }
   }
-  // The database itself is at fault then, and only salvage helps.
+  // If even the listing lacks the head, the database itself is damaged, and only salvage helps.
   if (!listed) throw damage
   head.stamp = { generation: 0, checksum, size: Math.max(0, size) }
   for await (const page of backend.listParts()) {

@@ -23,7 +23,7 @@ import type { Transaction } from './transaction.js'
 /** The pending changes that a head may hold for each of its segments. */
 const PENDING_PER_SEGMENT = 8
 
-/** Up to this many changes are spliced into a segment. Each has to find its ID's rank. */
+/** Up to this many changes are spliced into a segment's packed form. For more, unpacking it is quicker. */
 const SPLICED_CHANGES = 512
 
 /** What a fold does to the segments that own the windows from `first` to `last`. */

@@ -52,7 +52,7 @@ async function foldSegments(tx: Transaction, head: Head, job: FoldOptions): Prom
     const segments = await tx.view.segments(head, indexes)
     for (const [i, index] of indexes.entries()) {
       const { stored } = segments[i]
-      const patched = head.patch(stored, ...head.pendingIn(index))
+      const patched = head.patch(stored, ...head.pendingIn(index), segments[i].patched)
       const ids = applyChange(patched, job, directory.firstOwned(index), directory.lastOwned(index))
       const rewritten = isRewritten(directory, index, job)
       if (!rewritten && ids === stored) continue

@@ -11,18 +11,20 @@ import { EDIT_LENGTH, type Edits, type HeadStep } from './steps.js'
  * and an item that is replaced must lose these too.
  */
 export class Gains {
-  /** Most transactions never ask, so steps are looked into only when one does. */
+  /** Steps that have not been sorted into the lists below. Most transactions never need that. */
   private unread: HeadStep[] = []
   private readonly byId = new Map<string, string[]>()
-  /** Too large to be listed by ID. */
+  /** Gains that are too large to be listed by ID. */
   private readonly sets: { tag: string; ids: BlockSet }[] = []
   /** Tags that may have gained any ID. */
   private readonly wholesale = new Set<string>()
 
+  /** Notes whatever the step adds. */
   note(step: HeadStep): void {
     this.unread.push(step)
   }
 
+  /** Notes one gain. */
   add([window, low]: Point, tag: string): void {
     const key = `${window},${low}`
     const tags = this.byId.get(key)
@@ -30,11 +32,12 @@ export class Gains {
     else if (tags.length > FEW_TAGS || !tags.includes(tag)) tags.push(tag)
   }
 
-  /** Due before `tagsThatMayHold`. Returns a promise only if it has to wait. */
+  /** Must be called before `tagsThatMayHold`. Returns a promise only if it has to wait. */
   catchUp(pace: Pace): Eventually<void> {
     if (this.unread.length > 0) return this.readAll(pace)
   }
 
+  /** The tags that the ID has gained, and perhaps a few more. */
   tagsThatMayHold([window, low]: Point): string[] {
     const holding = this.sets.filter(({ ids }) => ids.has(window, low)).map(({ tag }) => tag)
     return [...(this.byId.get(`${window},${low}`) ?? []), ...holding, ...this.wholesale]

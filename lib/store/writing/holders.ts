@@ -22,11 +22,13 @@ export class Holders {
     private readonly pace: Pace,
   ) {}
 
+  /** Announces an ID that will be asked for. */
   expect(point: Point): void {
     const key = point.join()
     if (!this.places.has(key)) this.places.set(key, this.expected.push(point) - 1)
   }
 
+  /** The names under the prefix that hold the ID. */
   async of(point: Point, prefix: string): Promise<string[]> {
     const key = point.join()
     const known = this.byPrefix.get(prefix)?.get(key)

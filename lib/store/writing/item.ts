@@ -14,8 +14,8 @@ export interface ItemVisitor {
 
 const VALUES = 'a string, an array of strings, a boolean, a finite number, a Date or null'
 
-/** Gives the visitor all that the item has, and returns its fields. An error names the ID. */
-export function visitItem(id: unknown, item: unknown, visitor: ItemVisitor): string[] {
+/** Gives the visitor all that the item has, and returns whether it names any field. An error names the ID. */
+export function visitItem(id: unknown, item: unknown, visitor: ItemVisitor): boolean {
   if ((item as object | undefined)?.constructor !== Object && kindOf(item) !== 'Object') {
     throw invalidArgument(
       `The item ${describe(id)}`,
@@ -23,8 +23,11 @@ export function visitItem(id: unknown, item: unknown, visitor: ItemVisitor): str
       item,
     )
   }
-  const fields = Object.keys(item as object)
-  for (const field of fields) {
+  let hasFields = false
+  for (const field in item as object) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 makes just this form free within for-in
+    if (!Object.prototype.hasOwnProperty.call(item, field)) continue
+    hasFields = true
     try {
       visitField(field, (item as Record<string, unknown>)[field], visitor)
     } catch (error) {
@@ -33,7 +36,7 @@ export function visitItem(id: unknown, item: unknown, visitor: ItemVisitor): str
       throw new IdSetError(error.code, message, { cause: error })
     }
   }
-  return fields
+  return hasFields
 }
 
 function visitField(field: string, value: unknown, visitor: ItemVisitor): void {
@@ -64,10 +67,10 @@ export const nameOf = {
 /** An item's fields, and what the ID gets in each head, as the third number of an edit. */
 export function contentsOf(id: unknown, item: unknown) {
   const contents = new Map<string, number>()
-  const fields = visitItem(id, item, {
+  visitItem(id, item, {
     string: (field, value) => contents.set(nameOf.string(field, value), ADDED),
     flag: (field) => contents.set(nameOf.flag(field), ADDED),
     number: (field, value) => contents.set(nameOf.number(field), value),
   })
-  return { fields, contents }
+  return { fields: Object.keys(item as object), contents }
 }

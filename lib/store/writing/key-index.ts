@@ -16,7 +16,7 @@ import {
 } from '../records/key-records.js'
 import type { Transaction } from './transaction.js'
 
-/** Every new key rewrites the root. */
+/** The pairs that a node keeps. The root keeps few, because every new key rewrites it. */
 const ROOT_PAIRS = 128
 const NODE_PAIRS = 1024
 /** What a node may keep after a call of many batches. It takes about 28 KiB. */
@@ -29,7 +29,7 @@ export type Capacity = (arrived: number, held: number) => number
 
 /** Nodes that were left large fill up to the next multiple, so that they do not all split at once. */
 export const USUAL: Capacity = (_, held) => NODE_PAIRS * Math.max(1, Math.ceil(held / NODE_PAIRS))
-/** Nodes fill at one rate. Were they all full at once, one commit would rewrite the whole index. */
+/** Random, because all nodes fill at one rate. Full at once, they would all be rewritten in one commit. */
 export const BULK: Capacity = (arrived) =>
   Math.max(SETTLED_PAIRS, ARRIVALS * arrived) * (0.5 + Math.random())
 
@@ -40,6 +40,7 @@ export function stagePayload(tx: Transaction, name: string, payload: Uint8Array 
   tx.stage(head)
 }
 
+/** Adds pairs, sorted by fingerprint, to the index. */
 export async function addPairs(tx: Transaction, added: Pairs, capacity: Capacity): Promise<void> {
   await addToNode(tx, await tx.head(nodeName(0, 0)), added, ROOT_PAIRS, capacity)
 }

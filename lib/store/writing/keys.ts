@@ -2,7 +2,6 @@
 // it. The next ID also rises above IDs that are written without a key, so that no key gets one.
 import { describe, IdSetError } from '../../errors.js'
 import { type Eventually, whenReady } from '../../eventually.js'
-import { wordsOf } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { allIds } from '../columns/unions.js'
@@ -15,7 +14,6 @@ import {
   type Heads,
   KEYS_AT_ONCE,
   matchIds,
-  pageOf,
   readKeyState,
   sortedPrints,
   stateOf,
@@ -24,16 +22,13 @@ import {
 import type { StoreState } from '../reading/state.js'
 import { damagedTag } from '../records/damage.js'
 import { type Head, readable } from '../records/head.js'
-import { KeyList, KeyListBuilder } from '../records/key-list.js'
+import { KeyList } from '../records/key-list.js'
 import {
   childrenOf,
   encodeKeyState,
-  firstOfPage,
   KEYED_ID_LIMIT,
   type KeyState,
   nodeName,
-  PAGE_IDS,
-  pageName,
 } from '../records/key-records.js'
 import { STORE_VERSION } from '../records/manifest.js'
 import { KEY_STATE } from '../records/tag-bytes.js'
@@ -47,9 +42,11 @@ import {
   stagePayload,
   USUAL,
 } from './key-index.js'
+import { clearPages, fillPages } from './key-pages.js'
 import { EDIT_LENGTH, type HeadStep, type KeyStep, type Step } from './steps.js'
 import type { Transaction } from './transaction.js'
 
+/** The transaction's one `KeyWriter`. */
 export function keyWriterOf(tx: Transaction): KeyWriter {
   tx.keyWriter ??= new KeyWriter(tx)
   return tx.keyWriter as KeyWriter
@@ -62,17 +59,18 @@ export function highestIn(ids: BlockSet): number {
 }
 
 class KeyWriter implements Heads {
-  /** Set once the transaction depends on the stored state, or makes the first. */
+  /** The next ID and the number of keys, once the transaction has had to read or make them. */
   private state: KeyState | undefined = undefined
   /** The highest ID below the limit that the transaction has given to a tag or a number field. */
   private highest = NO_ID
+  /** Some step may have taken an ID out of a tag or a number field. */
   private mayRemove = false
-  /** Set along with `state`, if a call holds one for the store. */
+  /** The filter of a bulk call that is running, which must learn of the keys that are added here. */
   private filter: KeyFilter | undefined = undefined
 
   constructor(private readonly tx: Transaction) {}
 
-  /** As the transaction has them, without making it hold on to those that it only reads. */
+  /** Heads with this transaction's changes. Unlike `tx.heads`, it does not keep the unchanged ones. */
   heads(names: readonly string[], keep?: boolean): Eventually<Head[]> {
     const { after, view } = this.tx
     const unmet = names.filter((name) => !after.has(name))
@@ -82,14 +80,17 @@ class KeyWriter implements Heads {
     })
   }
 
+  /** Notes an ID that is written, which no new key may get. */
   noteId(id: number): void {
     if (id > this.highest) this.highest = id
   }
 
+  /** Notes that an ID may be gone from the store; see `mayEraseId`. */
   noteRemoval(): void {
     this.mayRemove = true
   }
 
+  /** Notes what the step writes and removes. */
   note(step: HeadStep): void {
     if (step.type === 'edits') {
       const { edits } = step
@@ -117,7 +118,7 @@ class KeyWriter implements Heads {
       return step.follow(await findIds(this, keys, this.tx.pace), KEYED_ID_LIMIT)
     }
     if (step.settles !== undefined) {
-      // Writers that contend compare only the state, so it is rewritten along with any node.
+      // Other processes notice a change of keys only by the state's record, so it is written too.
       stagePayload(this.tx, KEY_STATE, encodeKeyState(await this.openState()))
       await settleNode(this.tx, step.settles)
     }
@@ -139,26 +140,7 @@ class KeyWriter implements Heads {
     const { tx } = this
     const seed = (await readKeyState(this))?.seed
     if (seed === undefined) return
-    const prints = new Map<number, number>()
-    const words = wordsOf(ids.windows(0, KEYED_WINDOWS - 1))
-    const idAt = (row: number) => words[2 * row + 1] * 2 ** 32 + words[2 * row]
-    for (let row = 0; 2 * row < words.length; ) {
-      const first = firstOfPage(idAt(row))
-      const page = pageOf((await this.heads([pageName(first)]))[0])
-      const rest = new KeyListBuilder()
-      for (; 2 * row < words.length && idAt(row) < first + PAGE_IDS; row++) {
-        const place = idAt(row) - first
-        if (!page.has(place)) continue
-        prints.set(idAt(row), page.fingerprint(place, seed))
-        rest.copy(page, rest.length, place)
-        rest.skipTo(place + 1)
-      }
-      if (tx.pace.due()) await tx.pace.pause()
-      if (rest.length === 0) continue
-      rest.copy(page, rest.length, PAGE_IDS)
-      await tx.head(pageName(first))
-      stagePayload(tx, pageName(first), rest.bytes > 0 ? rest.finishBytes() : undefined)
-    }
+    const prints = await clearPages(tx, this, ids, seed)
     if (prints.size === 0) return
     const state = await this.openState()
     await removePairs(tx, prints)
@@ -166,14 +148,14 @@ class KeyWriter implements Heads {
     this.stageState()
   }
 
-  /** Raises the next ID above those that were written. Due once all other changes are staged. */
+  /** Raises the next ID above those that were written. Called once all other changes are staged. */
   finish(): Eventually<void> {
     const { takesKeys, manifest } = this.tx.view.state
     const mayHaveKeys = takesKeys || manifest.version > STORE_VERSION || this.state !== undefined
     if (mayHaveKeys && (this.highest !== NO_ID || this.mayRemove)) return this.raiseNext()
   }
 
-  /** Due once the transaction is in storage. */
+  /** Called once the transaction is in storage. */
   committed(): void {
     this.filter?.committed(this.tx.after.get(KEY_STATE)?.stamp?.generation)
   }
@@ -209,7 +191,10 @@ class KeyWriter implements Heads {
     return true
   }
 
-  /** `mayBuildFilter` is for a call that adds many keys, which is the one to pay for that. */
+  /**
+   * The state, to be changed and then staged. A store's first has a next ID above all IDs in use.
+   * Building a filter reads every key, so only a call that adds many keys may do that.
+   */
   private async openState(mayBuildFilter = false): Promise<KeyState> {
     const { view, pace } = this.tx
     if (!this.state) {
@@ -267,7 +252,7 @@ class KeyWriter implements Heads {
     }
     state.count += fresh.length
     if (wanted) fresh.sort((a, b) => ids[a] - ids[b])
-    await this.fillPages(keys, fresh, ids, wanted ? idTaken : nextIdTaken)
+    await fillPages(this.tx, keys, fresh, ids, wanted ? idTaken : nextIdTaken)
     const pairs = { prints: new Uint32Array(fresh.length), ids: new Float64Array(fresh.length) }
     for (let i = 0, at = 0; i < sorted.places.length; i++) {
       if (!isFresh[sorted.places[i]]) continue
@@ -276,37 +261,6 @@ class KeyWriter implements Heads {
     }
     await addPairs(this.tx, pairs, capacity)
     return ids
-  }
-
-  /** `places` are those of the keys to store, in the order of their IDs. */
-  private async fillPages(
-    keys: KeyList,
-    places: readonly number[],
-    ids: Float64Array,
-    taken: typeof idTaken,
-  ) {
-    const { tx } = this
-    for (let i = 0; i < places.length; ) {
-      const first = firstOfPage(ids[places[i]])
-      const page = pageOf(await tx.head(pageName(first)))
-      const next = new KeyListBuilder()
-      const isWithin = (at: number) => at < places.length && ids[places[at]] < first + PAGE_IDS
-      for (let run = 1; isWithin(i); i += run) {
-        const id = ids[places[i]]
-        if (page.has(id - first)) throw taken(id, page.key(id - first))
-        if (id - first < next.length) throw taken(id, keys.key(places[i - 1]))
-        next.copy(page, next.length, id - first)
-        // Past the stored keys, those whose places and IDs follow each other are copied together.
-        const follows = (step: number) =>
-          places[i + step] === places[i] + step && ids[places[i + step]] === id + step
-        run = 1
-        while (id - first >= page.length && isWithin(i + run) && follows(run)) run++
-        next.copy(keys, places[i], places[i] + run)
-      }
-      next.copy(page, next.length, PAGE_IDS)
-      stagePayload(this.tx, pageName(first), next.finishBytes())
-      if (tx.pace.due()) await tx.pace.pause()
-    }
   }
 }
 
@@ -362,7 +316,7 @@ export class KeyLoad {
     return { ...step, filter: this.filter }
   }
 
-  /** The steps that end the call, each for a commit of its own. Without them the keys are only slower. */
+  /** Steps that shrink the index's nodes again, each for its own commit. Only speed depends on them. */
   finish(): KeyStep[] {
     const nodes = this.isUnsettled ? childrenOf(nodeName(0, 0)) : []
     this.isUnsettled = false

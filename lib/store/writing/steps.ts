@@ -1,3 +1,5 @@
+// A write call is checked and turned into steps before it joins the queue. A step is plain data, or
+// makes more steps once the store's state is known; apply.ts puts it into a transaction.
 import type { Eventually } from '../../eventually.js'
 import type { Rows } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
@@ -19,9 +21,12 @@ export const REMOVED = Number.NaN
 
 /** One validated change to one head. */
 export type HeadStep =
-  /** Those of one transaction are gathered by tag, and applied together. */
+  /** Changes of single IDs. A transaction gathers them by tag, and applies them together. */
   | { type: 'edits'; tag: string; edits: Edits }
-  /** With `bulk`, even a few IDs are folded in at once, and any `losers` are taken out first. */
+  /**
+   * Adds or removes a set. With `bulk`, even a few IDs go straight into the blocks, and do not wait as
+   * pending changes. Only such a step can have `losers`, which are taken out before the IDs are added.
+   */
   | { type: 'many'; tag: string; adds: boolean; ids: BlockSet; bulk?: boolean; losers?: BlockSet }
   /** Sets numbers in a number field, whose reserved name is `tag`. */
   | { type: 'numbers'; tag: string; rows: Rows }
@@ -47,17 +52,17 @@ export interface ItemStep {
 /** Finds or makes the IDs of keys. It may be applied again, and only the last time counts. */
 export interface KeyStep {
   readonly type: 'keys'
-  /** A list that is still being packed fails its call if it rejects. */
+  /** A long list is checked while the call waits in the queue. If that fails, so does the call. */
   readonly keys: Eventually<KeyList>
   /** What a key that is unknown gets: nothing, the next ID, or the ID at its place. */
   readonly action: 'find' | 'assign' | Float64Array
   /** No ID up to this one may be given out. */
   readonly highest?: number
-  /** Set by `KeyLoad`, for one of many batches. */
+  /** Tells most new keys from known ones without a look-up. `KeyLoad` sets it for large calls. */
   readonly filter?: KeyFilter
   /** Set by `KeyLoad`, at its end: a node of the index to bring down to size. */
   readonly settles?: string
-  /** The steps that come next. The IDs from `firstNew` up have never had a tag or a number. */
+  /** Given the ID of each key, the steps that come next. The IDs from `firstNew` up have never had a tag or a number. */
   follow(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
 }
 

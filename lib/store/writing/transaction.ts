@@ -26,12 +26,12 @@ const PREFETCH_HEADS = 512
  * which a step has failed is simply thrown away.
  */
 export class Transaction {
-  /** What keys.ts keeps for this transaction. */
+  /** Its changes to keys, made on first need by `keyWriterOf`. */
   keyWriter: { committed(): void } | undefined = undefined
   readonly profile: Profile
   /** Sees the parts added here as well as the stored ones. */
   readonly view: View
-  /** The stored heads of the tags touched, and their latest states. */
+  /** For each head that was asked for, its stored state and its state here, which may be the same. */
   readonly before = new Map<string, Head>()
   readonly after = new Map<string, Head>()
   /** Changes of single IDs that are not in `after` yet. */
@@ -42,21 +42,22 @@ export class Transaction {
   readonly also: unknown[] = []
   /** What `finish` found to have changed. */
   readonly changes: TagChange[] = []
+  /** Which tags its IDs have gained, since the columns show only what is committed. */
   readonly gains = new Gains()
   /** The store's format version when the transaction began. */
   readonly version: number
-  /** It is a step in making the stored columns, and so sees to them itself. */
+  /** Set if it is a step in making the stored columns. They are then not updated from its heads. */
   buildsColumns = false
   private foundHolders: Holders | undefined = undefined
   /** The steps that have been applied to heads, in order, if they may be needed as an intent. */
   log: HeadStep[] | undefined = undefined
-  /** In new parts. */
+  /** The size of the parts that it adds. */
   bytes = 0
   /** How many steps name each tag. */
   private readonly stepCounts = new Map<string, number>()
   /** Tags whose heads will be needed, and have not been read. */
   private wanted: string[] = []
-  /** The numbers of each tag's stored parts, for a backend that asks. */
+  /** The numbers of each tag's stored parts, which a new part must not get. */
   private readonly taken = new Map<string, Set<number>>()
 
   constructor(
@@ -70,6 +71,7 @@ export class Transaction {
     view.pointInTime.version = state.timeline.version
   }
 
+  /** Finds the committed tags of the IDs that its item steps replace. */
   get holders(): Holders {
     this.foundHolders ??= new Holders(this.view, this.pace)
     return this.foundHolders
@@ -85,6 +87,7 @@ export class Transaction {
     if (count === 0) this.wanted.push(tag)
   }
 
+  /** Whether more than one of the announced steps names the tag. */
   hasSeveralSteps(tag: string): boolean {
     return (this.stepCounts.get(tag) ?? 0) > 1
   }
@@ -100,7 +103,7 @@ export class Transaction {
     return edits
   }
 
-  /** The heads that have been staged, each after its stored state. */
+  /** The stored state and the new state of each head that has been changed. */
   changedHeads(): [before: Head, after: Head][] {
     const changed: [Head, Head][] = []
     for (const [tag, after] of this.after) {
@@ -124,6 +127,7 @@ export class Transaction {
     })
   }
 
+  /** The head with the changes staged so far, but not those that still wait in `edits`. */
   head(tag: string): Eventually<Head> {
     const met = readable(this.after.get(tag))
     return met ?? whenReady(this.view.head(tag), (head) => this.begin(head))
@@ -151,6 +155,7 @@ export class Transaction {
     }
   }
 
+  /** Makes a new part, which is written only if a staged head refers to it at the end. */
   addPart(tag: string, kind: PartKind, payload: Uint8Array): PartRef {
     const number = this.state.backend.newPartNumber((candidate) => this.isTaken(tag, candidate))
     const record = encodePart(tag, number, kind, payload)
@@ -159,7 +164,7 @@ export class Transaction {
     return { number, bytes: record.length, checksum: sealOf(record) }
   }
 
-  /** Stamps the new heads, and lists the `changes`. */
+  /** Encodes each changed head with its next generation, and lists the `changes`. */
   async finish(): Promise<void> {
     for (const [tag, after] of this.after) {
       const before = this.before.get(tag) as Head
@@ -204,7 +209,7 @@ export class Transaction {
         const heads = await this.view.heads(tags.slice(at, at + PREFETCH_HEADS), keep)
         for (const head of heads) this.begin(head)
       } catch (error) {
-        // The step that it belongs to will meet it again.
+        // The step that needs the damaged head will read it again, and only its call fails.
         if (!isDamage(error)) throw error
       }
       if (this.pace.due()) await this.pace.pause()

@@ -11,7 +11,7 @@ export function mayStoreColumns({ backend, manifest }: StoreState): boolean {
 }
 
 /**
- * Due before a write of items. If the store lacks its columns, they are made before any later write
+ * Called before a write of items. If the store lacks its columns, they are made before any later write
  * applies. A failure is left for that write to meet: it needs no columns to be right.
  */
 export function wantColumns(writer: Writer): void {

@@ -27,6 +27,7 @@ export class Writer {
     this.contention = server && new Contention(state, server, (work) => this.alone(work))
   }
 
+  /** Queues a call, and resolves once it is committed. */
   write(steps: readonly Step[], options?: CallOptions): Promise<void> {
     const call = new Call(steps, options, this.signals)
     this.enqueue(call)
@@ -42,6 +43,7 @@ export class Writer {
     return new Promise((resolve, reject) => this.enqueue(() => work(write).then(resolve, reject)))
   }
 
+  /** Resolves once the queue is empty. */
   async idle(): Promise<void> {
     await this.draining
   }
@@ -113,7 +115,8 @@ export class Writer {
 
   /** Rejects the calls that caused the error, and commits the others. */
   private async blame({ calls, taken, isPrepared }: Group, error: unknown): Promise<void> {
-    // Once the transaction is made, only an application's own operations can be one call's fault.
+    // A failure after all steps were applied is the storage's, and would hit each call alike, unless
+    // some call brought operations of its own.
     const isStorageFault = isPrepared && taken.every(({ also }) => also.length === 0)
     if (taken.length <= 1 || isStorageFault) {
       for (const call of taken.length > 0 ? taken : calls) call.reject(error)

@@ -4,7 +4,7 @@ import { KeyListBuilder } from '../../records/key-list.js'
 import { detachedTag } from '../../records/tag-bytes.js'
 import { type ItemVisitor, nameOf } from '../item.js'
 import { BULK_HEADS, BULK_ITEMS } from '../limits.js'
-import { type Chunk, markOf, roughIdAt } from './item-chunk.js'
+import { type Chunk, markOf } from './item-chunk.js'
 
 /** A chunk is also full when it has this many values, or characters in its names and keys. */
 const MOST_VALUES = 1.25 * 2 ** 20
@@ -28,6 +28,7 @@ function grown<List extends Uint32Array | Float64Array>(list: List): List {
   return larger
 }
 
+/** A row is an ID or a key with the values that follow it. A head is known by its ordinal in `names`. */
 export class ChunkBuilder implements ItemVisitor {
   items = 0
   /** Each item's ID, and where its values start. */
@@ -45,12 +46,8 @@ export class ChunkBuilder implements ItemVisitor {
   private characters = 0
   private readonly fields = new Map<string, FieldHeads>()
   private lastField: FieldHeads | undefined = undefined
-  /** The ordinals of the names that came from other chunks. */
-  private readonly appended = new Map<string, number>()
-
-  get hasKeys(): boolean {
-    return this.keys.length > 0
-  }
+  /** The ordinals of the names that came whole: from other chunks, or as tags. */
+  private readonly whole = new Map<string, number>()
 
   /** Whether the last item has been given nothing so far. */
   get isRowEmpty(): boolean {
@@ -111,6 +108,11 @@ export class ChunkBuilder implements ItemVisitor {
     this.addNumber(value)
   }
 
+  /** Gives the row a tag that has been checked. A builder takes either such tags or items. */
+  tag(tag: string): void {
+    this.addValue(this.ordinalOf(tag))
+  }
+
   /** Notes that an update names the field, and so replaces it. */
   mark(field: string): void {
     const heads = this.headsOf(field)
@@ -130,20 +132,11 @@ export class ChunkBuilder implements ItemVisitor {
       this.begin(windowOfWords(words, row), words[2 * row] & 0xffff)
       for (let at = starts[row], number = chunk.firstNumbers[row]; at < starts[row + 1]; at++) {
         const ordinal = ordinals[at]
-        if (own[ordinal] < 0) {
-          own[ordinal] = this.appended.get(names[ordinal]) ?? this.addName(names[ordinal])
-          this.appended.set(names[ordinal], own[ordinal])
-        }
+        if (own[ordinal] < 0) own[ordinal] = this.ordinalOf(names[ordinal])
         this.addValue(own[ordinal])
         if (isNumber[ordinal]) this.addNumber(numbers[number++])
       }
     }
-  }
-
-  /** Some of the IDs, roughly. Each is from a random row, so that no period in them can mislead. */
-  sample(length: number): Float64Array {
-    const rowAt = (i: number) => Math.floor(((i + Math.random()) * this.items) / length)
-    return Float64Array.from({ length }, (_, i) => roughIdAt(this.words, rowAt(i)))
   }
 
   /** Gives the chunk as bytes, and empties the builder. They are four counts, and then the lists. */
@@ -171,7 +164,7 @@ export class ChunkBuilder implements ItemVisitor {
     this.keys = new KeyListBuilder()
     this.names = []
     this.fields.clear()
-    this.appended.clear()
+    this.whole.clear()
     this.lastField = undefined
     return bytes
   }
@@ -192,6 +185,15 @@ export class ChunkBuilder implements ItemVisitor {
   private addNumber(value: number): void {
     if (this.numberCount === this.numbers.length) this.numbers = grown(this.numbers)
     this.numbers[this.numberCount++] = value
+  }
+
+  private ordinalOf(name: string): number {
+    let ordinal = this.whole.get(name)
+    if (ordinal === undefined) {
+      ordinal = this.addName(name)
+      this.whole.set(this.names[ordinal], ordinal)
+    }
+    return ordinal
   }
 
   private addName(name: string): number {

@@ -1,7 +1,12 @@
 // A chunk whose IDs are spread over the whole store rewrites most segments, so writing many of them
 // takes quadratic time. Such chunks are first dealt out into buckets of neighbouring IDs, as in a
 // distribution sort. The items of one ID share a bucket, and keep their order.
+//
+// `load` sorts by tag instead (sorter.ts), which writes each tag only once. Items cannot be written
+// that way, because all of an item must be in one commit.
 import type { Pace } from '../../../pace.js'
+import { partitionPoint } from '../../../search.js'
+import type { KeyList } from '../../records/key-list.js'
 import { ChunkBuilder } from './chunk-builder.js'
 import { Chunk } from './item-chunk.js'
 import type { Spill, Spilled } from './spill.js'
@@ -12,62 +17,58 @@ const MOST_BUCKETS = 256
 const LEAST_OVERLAP = 4
 const SAMPLES_PER_CHUNK = 128
 
+/** Gives the IDs that some keys have now, with `NO_ID` for those that are unknown. */
+type FindIds = (keys: KeyList) => Promise<Float64Array>
+
 /** How many of the sorted values are at most `value`. */
-function rankOf(sorted: Float64Array, value: number): number {
-  let from = 0
-  for (let to = sorted.length; from < to; ) {
-    const middle = (from + to) >>> 1
-    if (sorted[middle] <= value) from = middle + 1
-    else to = middle
-  }
-  return from
-}
+const rankOf = (sorted: Float64Array, value: number) =>
+  partitionPoint(0, sorted.length, (i) => sorted[i] <= value)
 
 const rowsFrom = (from: number, to: number) =>
   Uint32Array.from({ length: to - from }, (_, i) => from + i)
 
+function chunkOf(chunk: Chunk, rows: Iterable<number>): Chunk {
+  const builder = new ChunkBuilder()
+  builder.append(chunk, rows)
+  return new Chunk(builder.take())
+}
+
 /** The first rows of a chunk, and then the rest. */
 export function* halvesOf(chunk: Chunk): Iterable<Chunk> {
-  const builder = new ChunkBuilder()
-  const middle = chunk.items >> 1
-  for (const rows of [rowsFrom(0, middle), rowsFrom(middle, chunk.items)]) {
-    builder.append(chunk, rows)
-    yield new Chunk(builder.take())
-  }
+  yield chunkOf(chunk, rowsFrom(0, chunk.items >> 1))
+  yield chunkOf(chunk, rowsFrom(chunk.items >> 1, chunk.items))
 }
 
 /** The chunks of one bulk call, set aside until all have been read. */
 export class ChunkQueue {
   private readonly chunks: Spilled[] = []
-  /** Some IDs of each chunk, sorted. */
-  private readonly samples: Float64Array[] = []
-  /** Then the IDs are not known yet. Those of new keys ascend anyway. */
-  private hasKeys = false
 
   constructor(
     private readonly spill: Spill,
     private readonly pace: Pace,
   ) {}
 
-  /** Empties the builder. */
+  /** Sets the builder's rows aside, and empties it. */
   async add(builder: ChunkBuilder): Promise<void> {
-    this.hasKeys ||= builder.hasKeys
-    this.samples.push(builder.sample(SAMPLES_PER_CHUNK).sort())
-    this.chunks.push(await this.spill.put(builder.take()))
+    if (builder.items > 0) this.chunks.push(await this.spill.put(builder.take()))
   }
 
-  /** Chunks that hold all the items, in the order in which to write them. */
-  async *drain(): AsyncIterable<Chunk> {
-    const { spill } = this
-    const bounds = this.hasKeys ? undefined : this.bucketBounds()
-    if (!bounds) {
-      for (const spilled of this.chunks) yield new Chunk(await spill.get(spilled))
-      return
-    }
+  /** The chunks as they were added. */
+  async *asGiven(): AsyncIterable<Chunk> {
+    for (const spilled of this.chunks) yield new Chunk(await this.spill.get(spilled))
+  }
+
+  /**
+   * Chunks with the same rows, in a good order to write them. A key goes by the ID that it has now.
+   * New keys all count as the ID 0, so they stay in their order, and get ascending IDs.
+   */
+  async *byId(findIds: FindIds): AsyncIterable<Chunk> {
+    const bounds = this.chunks.length > LEAST_OVERLAP && bucketBounds(await this.sample(findIds))
+    if (!bounds) return yield* this.asGiven()
     const builder = new ChunkBuilder()
-    for (const pieces of await this.deal(bounds)) {
+    for (const pieces of await this.deal(bounds, findIds)) {
       for (const spilled of pieces) {
-        const piece = new Chunk(await spill.get(spilled))
+        const piece = new Chunk(await this.spill.get(spilled))
         builder.append(piece, rowsFrom(0, piece.items))
         if (builder.isFull) yield new Chunk(builder.take())
         if (this.pace.due()) await this.pace.pause()
@@ -76,29 +77,26 @@ export class ChunkQueue {
     }
   }
 
-  /** Where each bucket but the first starts; undefined if the chunks are in good enough order. */
-  private bucketBounds(): Float64Array | undefined {
-    const { samples } = this
-    const all = Float64Array.from(samples.flatMap((sample) => [...sample])).sort()
-    // The middle half of a chunk's IDs, so that a few far ones do not count.
-    const spanned = samples.map((sample) => {
-      const [low, high] = [0.25, 0.75].map((share) => rankOf(all, sample[share * sample.length]))
-      return (2 * (high - low)) / SAMPLES_PER_CHUNK
-    })
-    if (spanned.reduce((sum, span) => sum + span, 0) <= LEAST_OVERLAP * samples.length)
-      return undefined
-    // A few more than there are chunks, so that most buckets fit in one.
-    const buckets = Math.min(MOST_BUCKETS, Math.ceil(1.2 * samples.length))
-    const startOf = (bucket: number) => all[Math.floor((bucket * all.length) / buckets)]
-    return Float64Array.from({ length: buckets - 1 }, (_, i) => startOf(i + 1))
+  /** Some IDs of each chunk, sorted. They are from random rows, so that no period in them can mislead. */
+  private async sample(findIds: FindIds): Promise<Float64Array[]> {
+    const samples: Float64Array[] = []
+    for await (const chunk of this.asGiven()) {
+      const rowAt = (i: number) => ((i + Math.random()) * chunk.items) / SAMPLES_PER_CHUNK
+      const some = chunkOf(chunk, rowsFrom(0, SAMPLES_PER_CHUNK).map(rowAt))
+      if (some.keys.length > 0) some.setIds(await findIds(some.keys))
+      samples.push(Float64Array.from({ length: some.items }, (_, row) => some.roughId(row)).sort())
+      if (this.pace.due()) await this.pace.pause()
+    }
+    return samples
   }
 
-  private async deal(bounds: Float64Array): Promise<Spilled[][]> {
+  /** For each bucket, the piece that each chunk has for it. */
+  private async deal(bounds: Float64Array, findIds: FindIds): Promise<Spilled[][]> {
     const { spill, pace } = this
     const buckets = Array.from({ length: bounds.length + 1 }, (): Spilled[] => [])
     const builder = new ChunkBuilder()
-    for (const spilled of this.chunks) {
-      const chunk = new Chunk(await spill.get(spilled))
+    for await (const chunk of this.asGiven()) {
+      if (chunk.keys.length > 0) chunk.setIds(await findIds(chunk.keys))
       const rows = buckets.map((): number[] => [])
       for (let row = 0; row < chunk.items; row++) rows[rankOf(bounds, chunk.roughId(row))].push(row)
       for (const [bucket, own] of rows.entries()) {
@@ -110,4 +108,20 @@ export class ChunkQueue {
     }
     return buckets
   }
+}
+
+/** Where each bucket but the first starts; undefined if the chunks are in good enough order. */
+function bucketBounds(samples: readonly Float64Array[]): Float64Array | undefined {
+  const all = Float64Array.from(samples.flatMap((sample) => [...sample])).sort()
+  // A chunk is judged by the middle half of its IDs, so that a few far ones do not count.
+  let overlap = 0
+  for (const sample of samples) {
+    const [low, high] = [0.25, 0.75].map((share) => rankOf(all, sample[share * sample.length]))
+    overlap += (2 * (high - low)) / all.length
+  }
+  if (overlap <= LEAST_OVERLAP) return undefined
+  // A few more buckets than there are chunks, so that most fit in one.
+  const buckets = Math.min(MOST_BUCKETS, Math.ceil(1.2 * samples.length))
+  const startOf = (bucket: number) => all[Math.floor((bucket * all.length) / buckets)]
+  return Float64Array.from({ length: buckets - 1 }, (_, i) => startOf(i + 1))
 }

@@ -58,10 +58,10 @@ export class Intake<Id> {
     return this.counted(1) ? this.rest() : undefined
   }
 
-  /** `index` is the tag's in the sorter. */
+  /** `index` is what the sorter gave for the tag, which it has checked. */
   private takeOne(tag: unknown, index: number, given: unknown): void {
     const { keyed } = this
-    if (isKey(given, keyed !== undefined)) keyed?.add(tag, given)
+    if (isKey(given, keyed !== undefined)) keyed?.add(tag as string, given)
     else {
       const id = this.domain.check(given) as number | bigint
       if (keyed && id > this.highest && id < KEYED_ID_LIMIT) this.highest = Number(id)

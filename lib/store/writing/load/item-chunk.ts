@@ -22,16 +22,12 @@ export const NO_VALUES = ''
 const fieldOf = (name: string) =>
   name[0] === ':' || isNumberField(name) ? name.slice(1) : name.split(':', 1)[0]
 
-/** The ID to the nearest double, which keeps the order of IDs though not every difference. */
-export const roughIdAt = (words: Uint32Array, row: number) =>
-  words[2 * row + 1] * 2 ** 32 + words[2 * row]
-
 const endOf = ({ byteOffset, byteLength }: ArrayBufferView) => byteOffset + byteLength
 
-/** What `ChunkBuilder.take` gave. */
+/** Reads the bytes that `ChunkBuilder.take` gave, in place. */
 export class Chunk {
   readonly items: number
-  /** By row. */
+  /** The key of each row that has one. Its ID is 0 until `setIds`. */
   readonly keys: KeyList
   /** Each row's ID, and where its values start. */
   readonly words: Uint32Array
@@ -62,8 +58,9 @@ export class Chunk {
     this.isNumber = Uint8Array.from(this.names, (name) => Number(isNumberField(name)))
   }
 
+  /** The row's ID to the nearest double, which keeps the order of IDs but may make two equal. */
   roughId(row: number): number {
-    return roughIdAt(this.words, row)
+    return this.words[2 * row + 1] * 2 ** 32 + this.words[2 * row]
   }
 
   /** Gives each row that has a known key the ID at its place. */

@@ -67,11 +67,11 @@ export class ItemIntake<Id> {
   private takeItem(id: unknown, item: unknown): void {
     const { builder } = this
     this.begin(id)
-    const fields = visitItem(id, item, builder)
-    if (fields.length === 0) return
+    if (!visitItem(id, item, builder)) return
     if (this.call === 'update') {
+      // An item that gets a value is no longer blank, and one that gets none may become so.
       builder.mark(builder.isRowEmpty ? NO_VALUES : BLANK_FIELD)
-      for (const field of fields) builder.mark(field)
+      for (const field of Object.keys(item as object)) builder.mark(field)
     } else if (builder.isRowEmpty) builder.number(BLANK_FIELD, 0)
   }
 
@@ -94,7 +94,7 @@ export class ItemIntake<Id> {
 
   private async endChunk(): Promise<void> {
     this.pace.throwIfAborted()
-    if (this.builder.items > 0) await this.chunks.add(this.builder)
+    await this.chunks.add(this.builder)
     this.report()
   }
 }

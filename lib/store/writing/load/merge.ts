@@ -48,7 +48,7 @@ export class Merger {
         this.settleTop()
       }
       if (loose.length > 0) held.push(collectLoose(loose))
-      // No piece still to come has an ID up to this window.
+      // The IDs up to this window are complete, because every piece still to come starts after it.
       const last = heap[0]?.tag === tag ? heap[0].firstWindow - 1 : LAST_WINDOW
       const stretch = held.map((set) => set.windows(first, last))
       await emit(tag, await uniteGently(stretch, this.pace))

@@ -1,14 +1,14 @@
 import type { Pace } from '../../../pace.js'
 
-/** Memory comes a chunk at a time: clearing it all at once would stall even the smallest load. */
-const CHUNK_PAIRS = 2 ** 16
+/** The buffer grows by this many pairs, so that a small load does not allocate room for a whole run. */
+const PAGE_PAIRS = 2 ** 16
 
-class Chunk {
+class Page {
   length = 0
-  readonly ids = new BigUint64Array(CHUNK_PAIRS)
+  readonly ids = new BigUint64Array(PAGE_PAIRS)
   /** The same IDs, as the low and the high half of each: numbers need not become bigints. */
   readonly halves = new Uint32Array(this.ids.buffer)
-  readonly tags = new Uint32Array(CHUNK_PAIRS)
+  readonly tags = new Uint32Array(PAGE_PAIRS)
 
   countTags(starts: Uint32Array): void {
     const { tags, length } = this
@@ -35,29 +35,29 @@ export interface Grouped {
 /** Pairs of a tag's number and an ID, in the order in which they came. */
 export class PairBuffer {
   length = 0
-  private readonly chunks: Chunk[] = []
+  private readonly pages: Page[] = []
   private grouped = new BigUint64Array(0)
 
   add(tag: number, id: number | bigint): void {
-    const chunk = this.chunkWithRoom()
-    const at = chunk.length++
+    const page = this.pageWithRoom()
+    const at = page.length++
     this.length++
-    chunk.tags[at] = tag
+    page.tags[at] = tag
     if (typeof id === 'bigint') {
-      chunk.ids[at] = id
+      page.ids[at] = id
     } else {
-      chunk.halves[2 * at] = id
-      chunk.halves[2 * at + 1] = id / 2 ** 32
+      page.halves[2 * at] = id
+      page.halves[2 * at + 1] = id / 2 ** 32
     }
   }
 
   /** Takes one or more of the first IDs, and returns how many. */
   addSome(tag: number, ids: BigUint64Array): number {
-    const chunk = this.chunkWithRoom()
-    const count = Math.min(ids.length, CHUNK_PAIRS - chunk.length)
-    chunk.ids.set(ids.subarray(0, count), chunk.length)
-    chunk.tags.fill(tag, chunk.length, chunk.length + count)
-    chunk.length += count
+    const page = this.pageWithRoom()
+    const count = Math.min(ids.length, PAGE_PAIRS - page.length)
+    page.ids.set(ids.subarray(0, count), page.length)
+    page.tags.fill(tag, page.length, page.length + count)
+    page.length += count
     this.length += count
     return count
   }
@@ -65,26 +65,26 @@ export class PairBuffer {
   /** Empties the buffer by a counting sort. The result is good until the next call. */
   async drain(tagCount: number, pace: Pace): Promise<Grouped> {
     const starts = new Uint32Array(tagCount + 1)
-    for (const chunk of this.chunks) {
-      chunk.countTags(starts)
+    for (const page of this.pages) {
+      page.countTags(starts)
       if (pace.due()) await pace.pause()
     }
     for (let tag = 1; tag <= tagCount; tag++) starts[tag] += starts[tag - 1]
     const next = starts.slice()
     if (this.grouped.length < this.length) this.grouped = new BigUint64Array(this.length)
     const target = new Uint32Array(this.grouped.buffer)
-    for (const chunk of this.chunks) {
+    for (const page of this.pages) {
       if (pace.due()) await pace.pause()
-      chunk.scatter(next, target)
-      chunk.length = 0
+      page.scatter(next, target)
+      page.length = 0
     }
     this.length = 0
     return { ids: this.grouped, starts }
   }
 
-  private chunkWithRoom(): Chunk {
-    const index = Math.floor(this.length / CHUNK_PAIRS)
-    this.chunks[index] ??= new Chunk()
-    return this.chunks[index]
+  private pageWithRoom(): Page {
+    const index = Math.floor(this.length / PAGE_PAIRS)
+    this.pages[index] ??= new Page()
+    return this.pages[index]
   }
 }

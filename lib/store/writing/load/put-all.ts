@@ -5,6 +5,10 @@ import { Pace } from '../../../pace.js'
 import { unite } from '../../../set/algebra.js'
 import type { IdKind } from '../../../set/id-kind.js'
 import { setOfKeyed } from '../../keys/ids.js'
+import { findIds } from '../../keys/look-up.js'
+import { PointInTime } from '../../reading/timeline.js'
+import { View } from '../../reading/view.js'
+import type { KeyList } from '../../records/key-list.js'
 import type { PutAllOptions, PutAllResult } from '../../types.js'
 import { KeyLoad } from '../keys.js'
 import { BULK_LOSING_HEADS } from '../limits.js'
@@ -38,7 +42,8 @@ export async function writeAll<Id>(
     const chunkWriter = new ChunkWriter(writer, call, highest, pace, (done) =>
       onProgress?.({ phase: 'writing', items, fraction: done / items }),
     )
-    for await (const chunk of chunks.drain()) await chunkWriter.write(chunk)
+    const idsNow = (keys: KeyList) => findIds(new View(writer.state, new PointInTime()), keys, pace)
+    for await (const chunk of chunks.byId(idsNow)) await chunkWriter.write(chunk)
     await chunkWriter.finish()
     return { items }
   } finally {

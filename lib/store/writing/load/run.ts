@@ -31,7 +31,7 @@ export class RunWriter {
     return this.frame.length >= FRAME_BYTES
   }
 
-  /** A few 64-bit IDs as they came, which is quicker than making a set of them twice. */
+  /** Adds a few 64-bit IDs unsorted. The merge makes a set of them anyway. */
   addLoose(tag: Uint16Array, ids: Uint8Array, start: number, length: number): void {
     this.addPiece(tag, LOOSE, ids, start, length)
   }
@@ -80,7 +80,7 @@ export class RunWriter {
   }
 }
 
-/** Stands on one piece at a time, with one frame in memory. */
+/** Reads a run one piece at a time, with only one frame of pieces in memory. */
 export class RunReader {
   done = false
   tag = ''

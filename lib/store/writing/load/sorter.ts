@@ -32,7 +32,7 @@ export class Sorter {
     private readonly pace: Pace,
   ) {}
 
-  /** If so, `flush` comes before anything more is added. Tags' indexes change with it. */
+  /** If so, `flush` must come before anything more is added. Indexes from before it are then void. */
   get isFull(): boolean {
     const { size, unitCount } = this.tags
     return (
@@ -42,6 +42,7 @@ export class Sorter {
     )
   }
 
+  /** Checks a tag, and gives the index by which to add its IDs. */
   indexOf(tag: unknown): number {
     return this.tags.numberOf(tag)
   }
@@ -62,6 +63,7 @@ export class Sorter {
     this.setPairs += Math.min(set.size + LOOSE_IDS, set.blocks.length * BLOCK_PAIRS)
   }
 
+  /** Sorts the pairs so far, and spills them as a run. */
   async flush(): Promise<void> {
     const { pace } = this
     const { ids, starts } = await this.pairs.drain(this.tags.size, pace)
