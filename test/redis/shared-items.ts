@@ -1,6 +1,6 @@
 // Items and searches through several stores on the same records, as several processes would have.
 import { describe, expect, it } from 'vitest'
-import { all, prefix, where } from '../../lib/index.js'
+import { all, or, prefix, where, xor } from '../../lib/index.js'
 import { expectSound, openerOf, type Venue } from '../store/suites/venue.js'
 import { seeded } from '../support/random.js'
 import { itemOf } from './item.mjs'
@@ -28,6 +28,33 @@ export function sharedItemsSuite(venue: Venue) {
       expect((await writers[0].stats()).formatVersion).toBe(venue.columns ? 3 : version)
       await expectSound(writers[0])
     })
+  })
+
+  it('loses no write to a tag that another store sets from itself', async () => {
+    const open = await openerOf(venue)
+    const [saver, adder] = [await open(), await open()]
+    await adder.add('more', [1000])
+    const ids = Array.from({ length: 40 }, (_, id) => id)
+    for (const id of ids) {
+      await Promise.all([saver.setFrom('saved', or('saved', 'more')), adder.add('saved', [id])])
+    }
+    expect((await adder.get('saved')).toArray()).toEqual([...ids, 1000])
+  })
+
+  it.runIf(venue.atomic)('saves the matches of one state while another store writes', async () => {
+    const open = await openerOf(venue)
+    const [saver, mover] = [await open(), await open()]
+    // The ID is always in exactly one of the tags, which a listing and a read by name find.
+    const tags = ['left:it', 'right']
+    await mover.add(tags[0], [7])
+    for (let round = 0; round < 30; round++) {
+      const moving = mover.batch([
+        { type: 'remove', tag: tags[round % 2], ids: [7] },
+        { type: 'add', tag: tags[1 - (round % 2)], ids: [7] },
+      ])
+      await Promise.all([saver.setFrom('saved', xor(prefix('left:'), 'right')), moving])
+      expect(await mover.count('saved')).toBe(1)
+    }
   })
 
   it('gives a key one ID, whichever store meets it first', async () => {
