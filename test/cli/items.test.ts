@@ -125,6 +125,11 @@ describe('an export of items that was edited', () => {
     await expect(readFile(text)).rejects.toThrow(cause)
   })
 
+  it('has a note for a number in quotes, as a tag of JSON has for its spaces', async () => {
+    expect((await readFile('{"item:id":1,"a":"9.5"}')).notes).toContain('took "9.5" for text')
+    expect((await readFile('{"tag":" red","id":1}')).notes).toContain('--trim drops them')
+  })
+
   it('leaves a tag that is named like its first column alone', async () => {
     for (const text of ['tag,id\nitem:id,1\n', 'item:id,1\n', '{"item:id":[1]}'])
       expect((await readFile(text)).tags).toEqual({ 'item:id': [1] })

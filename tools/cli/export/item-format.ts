@@ -11,7 +11,7 @@ export const KEY_COLUMN = 'item:key'
 /** The most fields that a table has, in an import and so in an export too. */
 export const MOST_COLUMNS = 2048
 
-const LIST_START = /^\[\s*["\]]/
+const LIST_START = /^\s*\[\s*["\]]/
 /** Where cells are parted by semicolons, a spreadsheet ignores our quotes and starts a cell here. */
 const BEFORE_FORMULA = /;(?=[\s"\\]*[=+\-@＝＋－＠])/g
 

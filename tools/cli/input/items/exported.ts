@@ -2,6 +2,7 @@
 // nothing is guessed, trimmed or taken for missing, and rows are passed on as they come.
 import { checkField, checkTag, describe } from '../../../../lib/internal.js'
 import { ID_COLUMN, KEY_COLUMN, textsIn } from '../../export/item-format.js'
+import { looksNumeric } from '../../id-text.js'
 import { counted } from '../../output/units.js'
 import type { Item } from '../batches.js'
 import { losesDigits, parseNumber } from '../cells/numbers.js'
@@ -104,14 +105,23 @@ export function readExportedRecord({ children, line }: JsonNode, reading: Readin
   )
   const values = children
     .filter((node) => node.key !== ID_COLUMN && node.key !== KEY_COLUMN)
-    .map((node): [string, Value] => [node.key, valueOfNode(node)])
+    .map((node): [string, Value] => [node.key, valueOfNode(node, reading)])
   addItem(id ?? '', key, values, line, reading)
 }
 
-function valueOfNode(node: JsonNode): Value {
+function valueOfNode(node: JsonNode, reading: Reading): Value {
   if (isNull(node)) return undefined
   if (node.kind === 'number') return exactNumber(node.text)
-  if (node.kind === 'literal' && !node.text.endsWith('Infinity')) return node.text === 'true'
+  if (node.kind === 'literal') {
+    return node.text.endsWith('Infinity')
+      ? { fault: 'a number must be finite' }
+      : node.text === 'true'
+  }
+  // An export has its texts in lists, so this one was written by another hand.
+  if (node.kind === 'string' && looksNumeric(node.text)) {
+    const what = `took ${describe(node.text)} for text, because it is in quotes`
+    reading.note('quoted number', what, node.line)
+  }
   const members = isObject(node) ? [node] : valuesOf(node).filter((member) => !isNull(member))
   const other = members.find(({ kind }) => kind !== 'string')
   return other ? { fault: `${other.text} is not text` } : members.map(({ text }) => text)

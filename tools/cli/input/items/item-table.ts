@@ -179,7 +179,7 @@ export class ItemTable {
     this.#settle(columns)
     reading.note('items', this.#summary())
 
-    if (tally.items > this.#rows) {
+    if (tally.items > this.#rows && !options.update) {
       reading.note('tables', 'a row replaces any row of an earlier table with its ID or key')
     }
     const counts = ({ hasValues, leftOut }: ItemColumn) => (hasValues || options.update) && !leftOut
@@ -235,7 +235,9 @@ export class ItemTable {
     const reading = this.#reading
     const { subjectName, ifRepeated } = this.#options
     const merges = reading.options.repeats === 'merge'
-    const rule = 'of rows with one ID or key, only the last is kept'
+    const rule = reading.options.update
+      ? 'rows with one ID or key apply in their order'
+      : 'of rows with one ID or key, only the last is kept'
     const row = subjects.findIndex((subject) => {
       const continues = merges && subject === this.#lastSubject
       this.#lastSubject = subject

@@ -339,7 +339,7 @@ export class JsonRecords {
     const { text, line, key } = node
     const isText = !cells.isList && !reading.options.null?.includes(text)
     if (!isText || (text === '' && key !== '')) return cells.read(text, line)
-    return [cells.whole(reading.options.trim ? text.trim() : text, line)]
+    return [cells.whole(reading.trimmed(text, false, line), line)]
   }
 
   #textsIn(nodes: readonly JsonNode[]): string[] {
