@@ -98,8 +98,10 @@ class Adapter {
     for (const { words } of requests) {
       if (words && !matches.has(words)) matches.set(words, await this.matchesOf(words))
     }
-    const searches = requests.map((request) => this.searchOf(request, matches.get(request.words)))
-    const answers = await this.store.searchTogether(searches, signal)
+    const searches = requests.map((request) =>
+      this.searchOf(request, matches.get(request.words), signal),
+    )
+    const answers = await this.store.searchTogether(searches)
     const results: Result[] = []
     for (const [i, request] of requests.entries()) {
       const found = answers[i]
@@ -125,7 +127,11 @@ class Adapter {
     return matches as SearchRequest['among']
   }
 
-  private searchOf(request: Request, among: SearchRequest['among']): JointRequest {
+  private searchOf(
+    request: Request,
+    among: SearchRequest['among'],
+    signal?: AbortSignal,
+  ): JointRequest {
     const { facets, facetQuery: contains, facetOrder: order, offset, limit } = request
     const isPlain = order === 'count' && contains === undefined
     return {
@@ -139,6 +145,7 @@ class Adapter {
         offset,
         limit,
         fields: limit > 0 && !this.hits ? [...this.fields] : undefined,
+        signal,
       },
     }
   }

@@ -12,6 +12,9 @@ const ENTITIES: Record<string, string> = {
   '"': '&quot;',
   "'": '&#39;',
 }
+const SPECIAL = /[&<>"']/
+const escapeMarkup = (text: string) => text.replace(/[&<>"']/g, (one) => ENTITIES[one])
+
 /** It has no width, and allows no line break. */
 const WORD_JOINER = '\u2060'
 /** InstantSearch's Highlight component looks for these after it has undone the escaping. */
@@ -113,7 +116,8 @@ export class Highlighter {
   }
 
   private plain(text: string): string {
-    if (this.isMarkup) return text.replace(/[&<>"']/g, (character) => ENTITIES[character])
+    // Most text has nothing to escape, and a test is much quicker than a replacement.
+    if (this.isMarkup) return SPECIAL.test(text) ? escapeMarkup(text) : text
     let safe = text
     for (const tag of this.reserved) {
       if (tag.length < 2 || !safe.includes(tag)) continue

@@ -2,6 +2,7 @@
 import { kindOf } from '../errors.js'
 import type { Pace } from '../pace.js'
 import { setField } from '../store/fields/fields.js'
+import type { FacetValue } from '../store/fields/types.js'
 import type { SearchResult } from '../store/search/types.js'
 import { type Highlight, Highlighter } from './highlight.js'
 import { DEEPEST_HIT } from './limits.js'
@@ -28,10 +29,13 @@ export function facetValuesResult(request: Request, found: Found): FacetValuesRe
 export function hitsResult(request: Request, found: Found, hits: HitsResult['hits']): HitsResult {
   const facets: HitsResult['facets'] = {}
   const stats: HitsResult['facets_stats'] = {}
+  let isExhaustive = true
   for (const field of request.facets) {
-    const counts: Record<string, number> = {}
-    for (const { value, count } of found.facets[field]) setField(counts, value, count)
-    setField(facets, field, counts)
+    const isCounted = Object.hasOwn(found.facets, field)
+    isExhaustive &&= isCounted
+    // Widgets read a field's stats only if it has an entry here too.
+    setField(facets, field, isCounted ? countsOf(found.facets[field]) : {})
+    if (!Object.hasOwn(found.stats, field)) continue
     const { count, min, max, sum } = found.stats[field]
     if (min === undefined || max === undefined) continue
     setField(stats, field, { min, max, avg: sum / count, sum })
@@ -50,12 +54,19 @@ export function hitsResult(request: Request, found: Found, hits: HitsResult['hit
     facets,
     facets_stats: stats,
     exhaustiveNbHits: true,
-    exhaustiveFacetsCount: true,
+    exhaustiveFacetsCount: isExhaustive,
     processingTimeMS: 0,
     query: request.query,
     index: request.index,
     params: '',
   }
+}
+
+/** An object without a prototype is a hash table from the start, and takes `__proto__` as a key. */
+function countsOf(lines: readonly FacetValue[]): Record<string, number> {
+  const counts: Record<string, number> = Object.create(null)
+  for (const { value, count } of lines) counts[value] = count
+  return Object.setPrototypeOf(counts, Object.prototype)
 }
 
 /** A hit for each of the page's documents that is there. The documents are not changed. */
@@ -68,7 +79,10 @@ export async function hitsOf(
   const highlighter = Highlighter.ofWords(request.words, request)
   const highlight = (text: string) => highlighter.highlight(text)
   const isRetrieved = chooser(request.retrieved)
-  const isHighlighted = chooser(request.highlighted)
+  const isListed = chooser(request.highlighted)
+  // Nobody searches for a number or a flag, so those are highlighted only on request.
+  const isHighlighted = (name: string, value: unknown) =>
+    request.highlighted ? isListed(name) : typeof value !== 'number' && typeof value !== 'boolean'
   const snippets = request.snipped?.length ? snippetLengths(request.snipped) : undefined
   const hits: HitsResult['hits'] = []
   for (let i = 0; i < names.length; i++) {
@@ -80,7 +94,7 @@ export async function hitsOf(
     for (const name of Object.keys(document)) {
       const value = document[name]
       if (isRetrieved(name)) setField(hit, name, value)
-      if (isHighlighted(name)) setMarked(highlights, name, value, highlight)
+      if (isHighlighted(name, value)) setMarked(highlights, name, value, highlight)
       const length = snippets?.get(name) ?? snippets?.get('*')
       if (!length) continue
       setMarked(snipped, name, value, (text) => highlighter.snippet(text, length, request.ellipsis))

@@ -64,7 +64,7 @@ export interface HitsResult<Hit = Record<string, unknown>> {
   facets_stats: Record<string, { min: number; max: number; avg: number; sum: number }>
   /** Always true: nothing is estimated. */
   exhaustiveNbHits: boolean
-  /** Always true. */
+  /** False if a field has stats but no counts, since the store has over 1,000 different numbers in it. */
   exhaustiveFacetsCount: boolean
   /** The time of the whole call in its first result, and 0 in the others, since widgets add them up. */
   processingTimeMS: number

@@ -392,13 +392,10 @@ export abstract class Reader<
    * Several searches, all from one state, also where the store has no snapshots.
    * @internal
    */
-  searchTogether(
-    requests: readonly JointRequest[],
-    signal?: AbortSignal,
-  ): Promise<SearchResult<Id>[]> {
+  searchTogether(requests: readonly JointRequest[]): Promise<SearchResult<Id>[]> {
     let checked: CheckedJointRequest[] | undefined
     return this.readOneState((view) => {
-      checked ??= checkTogether(requests, this.naming(), signal)
+      checked ??= checkTogether(requests, this.naming())
       return run(searchTogether(view, this.domain, checked))
     })
   }

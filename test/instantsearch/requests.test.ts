@@ -239,6 +239,29 @@ describe('a result', () => {
     await expect(page(nbPages)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
   })
 
+  it('has only the stats of a field with over 1,000 different numbers', async () => {
+    const own = await opened(new MemoryLevel())
+    await own.putAll(times(3000, (id) => [id, { price: (id % 1000) / 4 }]))
+    const client = createSearchClient(own, { fields: ['price'] })
+    const params = {
+      facets: 'price',
+      maxValuesPerFacet: 1,
+      facetName: 'price',
+      facetQuery: '249.7',
+    }
+    const shown = async () => {
+      const [result] = (await client.search([{ indexName: '', params }])).results
+      return [result.facets.price, result.facets_stats.price.max, result.exhaustiveFacetsCount]
+    }
+    expect(await shown()).toEqual([{ 0: 3 }, 249.75, true])
+    await own.put(3000, { price: 500 })
+    expect(await shown()).toEqual([{}, 500, false])
+    const [{ facetHits }] = await client.searchForFacetValues([{ indexName: '', params }])
+    expect(facetHits).toMatchObject([{ value: '249.75', count: 3 }])
+    await own.drop(3000)
+    expect(await shown()).toEqual([{ 0: 3 }, 249.75, true])
+  })
+
   it('has the documents of `hits`, without those that are gone', async () => {
     const text = vi.fn(() => visible.slice(0, 3))
     const hits = vi.fn(async (ids) =>

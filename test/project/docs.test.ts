@@ -46,7 +46,7 @@ function emptyProject() {
   onTestFinished(() => rmSync(folder, { recursive: true }))
   mkdirSync(join(folder, 'node_modules'))
   symlinkSync(resolve('.'), join(folder, 'node_modules', 'level-idset'), 'junction')
-  for (const name of ['level', 'classic-level', 'memory-level', 'msgpackr']) {
+  for (const name of ['level', 'classic-level', 'memory-level', 'minisearch', 'msgpackr']) {
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name), 'junction')
   }
   return folder

@@ -9,6 +9,7 @@ import type { IdKind } from '../../set/id-kind.js'
 import type { SplitId } from '../fields/batch.js'
 import { openFields } from '../fields/fields.js'
 import { expressionOf, type Ids, Matcher, opened } from '../fields/matcher.js'
+import { isScale } from '../fields/scale.js'
 import type { View } from '../reading/view.js'
 import { match } from './match.js'
 import { type CheckedRequest, checkRequest } from './request.js'
@@ -19,14 +20,19 @@ import type { SearchRequest, SearchResult } from './types.js'
 /** The IDs that pass at least one of these. Searches share a condition by naming the same array. */
 export type Condition = readonly Pick<SearchRequest, 'query' | 'filters'>[]
 
-/** A search of the IDs that meet all its conditions. Unlike with `any`, no facet leaves one out. */
+/**
+ * A search of the IDs that meet all its conditions. Unlike with `any`, no facet leaves one out. A
+ * field in both `facets` and `stats` gets only its stats if it is a scale (../fields/scale.ts), and
+ * one in which the store has no numbers gets no stats.
+ */
 export interface JointRequest {
   readonly conditions: readonly Condition[]
-  readonly request: Omit<SearchRequest, 'query' | 'filters' | 'signal'>
+  readonly request: Omit<SearchRequest, 'query' | 'filters'>
 }
 
 export interface CheckedJointRequest {
   readonly conditions: readonly (readonly CheckedRequest[])[]
+  readonly among: CheckedRequest['among']
   readonly request: CheckedRequest
 }
 
@@ -34,16 +40,14 @@ export interface CheckedJointRequest {
 export function checkTogether(
   requests: readonly JointRequest[],
   naming: Naming,
-  signal: AbortSignal | undefined,
 ): CheckedJointRequest[] {
   const conditionOf = once((given: Condition) => given.map((one) => checkRequest(one, naming)))
   const amongOf = once((among: SearchRequest['among']) => checkRequest({ among }, naming).among)
   return requests.map(({ conditions, request }) => {
     const among = request.among && amongOf(request.among)
-    // The empty list stands in for the real one, which decides the order if there is no sort.
-    const standIn = Array.isArray(among) ? [] : undefined
-    const checked = checkRequest({ ...request, among: standIn, signal }, naming)
-    return { conditions: conditions.map(conditionOf), request: { ...checked, among } }
+    // An empty list stands in for the real one, which decides the order if there is no sort.
+    const rest = among ? { ...request, among: Array.isArray(among) ? [] : undefined } : request
+    return { conditions: conditions.map(conditionOf), among, request: checkRequest(rest, naming) }
   })
 }
 
@@ -60,12 +64,13 @@ export function* searchTogether<Id>(
   const pace = new Pace(requests[0]?.request.signal)
   const shared = new Shared(new Matcher(view, pace))
   const results: SearchResult<Id>[] = []
-  for (const { conditions, request } of requests) {
+  for (const joint of requests) {
+    const { conditions, request } = joint
     const ids = yield* shared.meeting(conditions)
     const query = ids && opened([sourceOfSet(ids)])
-    results.push(
-      yield* search(view, kind, { ...request, query, among: yield* shared.among(request) }),
-    )
+    const among = yield* shared.among(joint)
+    const { facets, stats } = yield* shared.worthAsking(request)
+    results.push(yield* search(view, kind, { ...request, query, among, facets, stats }))
     if (pace.due()) yield pace.pause()
   }
   return results
@@ -89,7 +94,7 @@ class Shared {
   }
 
   /** The request's `among` with IDs in place of keys, and as a set unless the page follows it. */
-  *among({ among, sorting, limit }: CheckedRequest): Coroutine<CheckedRequest['among']> {
+  *among({ among, request }: CheckedJointRequest): Coroutine<CheckedRequest['among']> {
     if (!among || among instanceof BlockSet) return among
     let list = this.lists.get(among)
     if (!list) {
@@ -97,9 +102,21 @@ class Shared {
       list = found.filter((point) => point !== undefined)
       this.lists.set(among, list)
     }
-    if (sorting.ties === 'listed' && limit > 0) return list
+    if (request.sorting.ties === 'listed' && request.limit > 0) return list
     if (!this.sets.has(list)) this.sets.set(list, yield* setOfFound(this.matcher, list))
     return this.sets.get(list)
+  }
+
+  /** The request's stats of fields that have numbers, and its facets but for the scales among those. */
+  *worthAsking(request: CheckedRequest): Coroutine<Pick<CheckedRequest, 'facets' | 'stats'>> {
+    let { facets } = request
+    const stats: string[] = []
+    for (const [name, kinds] of yield* openFields(this.matcher, request.stats)) {
+      if (!kinds.number.isSeen) continue
+      stats.push(name)
+      if (yield* isScale(kinds)) facets = facets.filter(({ field }) => field !== name)
+    }
+    return { facets, stats }
   }
 
   private *passing(alternatives: readonly CheckedRequest[]): Coroutine<Ids> {
