@@ -14,7 +14,7 @@ const templates = {
 const search = instantsearch({
   indexName: 'shop',
   searchClient: { search: window.ask, searchForFacetValues: window.askForValues },
-  future: { preserveSharedStateOnUnmount: true },
+  future: { preserveSharedStateOnUnmount: true, persistHierarchicalRootCount: true },
 })
 search.addWidgets([
   mount('words', 'searchBox'),

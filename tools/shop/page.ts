@@ -13,7 +13,7 @@ const searchClient = {
 }
 
 const { widgets } = instantsearch
-const future = { preserveSharedStateOnUnmount: true }
+const future = { preserveSharedStateOnUnmount: true, persistHierarchicalRootCount: true }
 const search = instantsearch({ indexName: 'shop', searchClient, routing: true, future })
 search.addWidgets([
   widgets.configure({ hitsPerPage: 12 }),
@@ -39,7 +39,10 @@ search.addWidgets([
     attribute: 'onSale',
     templates: { labelText: () => 'On sale' },
   }),
-  widgets.stats({ container: '#stats' }),
+  widgets.stats({
+    container: '#stats',
+    templates: { text: ({ nbHits }) => `${nbHits.toLocaleString('en')} found` },
+  }),
   widgets.clearRefinements({ container: '#clear' }),
   widgets.sortBy({
     container: '#sort',

@@ -16,7 +16,7 @@ const known = new WeakMap<Head, boolean>()
 /** Whether a facet of the field would count numbers, and the store has very many different ones. */
 export function* isScale(kinds: Kinds): Coroutine<boolean> {
   const { number } = kinds
-  if (number.head.size <= MOST_CHOICES || (yield* kinds.counted()) !== number) return false
+  if (number.head.size <= MOST_CHOICES || (yield* kinds.text.exists())) return false
   let answer = known.get(number.head)
   if (answer === undefined) {
     const seen = new Set<number>()

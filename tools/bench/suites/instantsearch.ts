@@ -4,10 +4,10 @@ import algoliasearchHelper from 'algoliasearch-helper'
 import { openStore } from 'level-idset'
 import { createSearchClient, type SearchClient } from 'level-idset/instantsearch'
 import { FACET_LIMIT, PAGE, type Request, requestsFor } from '../data/requests.js'
-import { loadTable, type Table, tableNames } from '../data/tables.js'
+import { itemsOf, loadTable, type Table, tableNames } from '../data/tables.js'
+import { scratchFolder } from '../harness/probes.js'
 import { type Contender, raceRounds } from '../harness/rounds.js'
 import { type Case, type Job, OURS, type Suite } from '../harness/suite.js'
-import { writeTable } from '../sides/search/idset.js'
 import { roundFor } from '../sides/search/searcher.js'
 
 const DIRECT = 'one search call'
@@ -71,7 +71,8 @@ function pageOf(table: Table, request: Request, sliders: string[]): Page {
 
 async function run({ data, settings, wants, report }: Job) {
   const table = loadTable(data, settings)
-  const store = await openStore(await writeTable(table, settings.reuse ? data : undefined))
+  const store = await openStore(scratchFolder())
+  await store.putAll(itemsOf(table))
   const [facets, numbers] = [Object.keys(table.tags), Object.keys(table.numbers)]
   const fields = [...facets, ...numbers]
   const sorts = numbers.flatMap((by) => [false, true].map((descending) => ({ by, descending })))
