@@ -1,11 +1,13 @@
 // Stored columns that are damaged, or sound but wrong: who notices, and that nothing is lost with them.
 import { MemoryLevel } from 'memory-level'
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { all, salvage } from '../../lib/index.js'
 import { Phase } from '../../lib/store/records/schema.js'
 import { ALL_IDS } from '../../lib/store/records/tag-bytes.js'
+import { seeded } from '../support/random.js'
 import { newRawLevel } from './places.js'
 import { ColumnModel, expectColumns, schemaIn, times } from './suites/columns.js'
+import { SEGMENTED_IDS, scattered } from './suites/model.js'
 import { expectSound, opened } from './suites/venue.js'
 
 const ADVICE = /; compact\(\{ columns: true \}\) makes the columns again$/
@@ -144,6 +146,36 @@ describe('columns whose records are sound', () => {
     await store.compact({ columns: true })
     expect([before.length, await records()]).toEqual([2, before])
   })
+})
+
+it('does not try the upgrade before every put, while a damaged segment makes it fail', async () => {
+  const db = newRawLevel()
+  const first = await opened(db)
+  await first.set('large', scattered(seeded(1), SEGMENTED_IDS))
+  await first.close()
+  await db.del((await db.keys({ gt: 'p' }).all())[0])
+  const store = await opened(db)
+  // The clock moves only when parts are read, as each attempt does.
+  let now = performance.now()
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now)
+  onTestFinished(() => clock.mockRestore())
+  const { backend } = store.writer.state
+  const readParts = backend.readParts.bind(backend)
+  const reads = vi.spyOn(backend, 'readParts').mockImplementation((tag, numbers) => {
+    now += 1
+    return readParts(tag, numbers)
+  })
+  await store.update(1, { colour: 'red' })
+  expect(reads).toHaveBeenCalled()
+  reads.mockClear()
+  await store.update(2, { colour: 'red' })
+  expect(reads).not.toHaveBeenCalled()
+
+  await store.delete('large')
+  now += 60_000
+  await store.update(3, { colour: 'red' })
+  expect((await schemaIn(store)).phase).toBe(Phase.Complete)
+  expect(await store.count('colour:red')).toBe(3)
 })
 
 describe('copies', () => {

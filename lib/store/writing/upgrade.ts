@@ -5,6 +5,13 @@ import { COLUMNS_VERSION } from '../records/manifest.js'
 import { type ColumnsStep, DISCARD_COLUMNS } from './steps.js'
 import type { Write, Writer } from './writer.js'
 
+/**
+ * An attempt can fail late, at a damaged segment or among busy writers, and would do so before every
+ * write. So after a failure, writes do without columns for this many times as long as it took.
+ */
+const REST_FACTOR = 10
+const restsUntil = new WeakMap<Writer, number>()
+
 /** Whether the store may get columns unasked. On a server, writers of earlier releases may be running. */
 export function mayStoreColumns({ backend, manifest }: StoreState): boolean {
   return backend.atomic && (!backend.consistency.server || manifest.version >= COLUMNS_VERSION)
@@ -17,6 +24,8 @@ export function mayStoreColumns({ backend, manifest }: StoreState): boolean {
 export function wantColumns(writer: Writer): void {
   const { state } = writer
   if (state.hasColumns || !mayStoreColumns(state)) return
+  const start = performance.now()
+  if (start < (restsUntil.get(writer) ?? 0)) return
   state.hasColumns = true
   writer
     .alone(async (write) => {
@@ -25,6 +34,8 @@ export function wantColumns(writer: Writer): void {
     })
     .catch(() => {
       state.hasColumns = false
+      const now = performance.now()
+      restsUntil.set(writer, now + REST_FACTOR * (now - start))
     })
 }
 

@@ -217,7 +217,7 @@ export function searchSuite(venue: Venue) {
       { field: 'new', kind: 'flag' },
     ])
     expect((await store.search({ facets: ['empty'] })).unknownFields).toEqual(['empty'])
-    expect((await store.stats()).formatVersion).toBe(1)
+    expect((await store.stats()).formatVersion).toBe(venue.firstVersion ?? 1)
   })
 
   it.each(['put', 'tag'])('forgets text whose last ID has gone, after %s', async (call) => {
