@@ -79,7 +79,8 @@ export interface Conditions {
 
 /** The record from which another process can finish a commit of items that stops half-way. */
 export interface Intent {
-  encode(): Uint8Array
+  /** Undefined if this commit needs no record. */
+  encode(): Uint8Array | undefined
   /** Set by the backend. From then on the commit must be finished, not made anew. */
   isStored: boolean
 }

@@ -84,7 +84,7 @@ export class Contention {
     const log: HeadStep[] | undefined = !atomic && writesItems(group.calls[0]) ? [] : undefined
     const { version } = this.state.manifest
     const tx = await group.prepare(view, log)
-    const intent = log && intentOf(tx, log)
+    const intent = log && intentOf(tx, log, group.calls[0])
     const conflicts = await commit(this.state, tx, conditionsOf(tx, version, intent))
     if (conflicts.length === 0) return
     const lost = new Set(conflicts)
@@ -139,8 +139,10 @@ function conditionsOf(tx: Transaction, version: number, intent: Intent | undefin
   return { version, unchanged, isGuess: guessed.length > 0, isSlow: tx.buildsColumns, intent }
 }
 
-function intentOf({ changes }: Transaction, log: readonly HeadStep[]): Intent {
+function intentOf({ changes }: Transaction, log: readonly HeadStep[], { steps }: Call): Intent {
   const encode = () => {
+    // Such a plan cannot stop half-way. If its tag has changed it must be made anew, not replayed.
+    if (steps[0].type === 'plan' && steps[0].changesOneTag) return undefined
     const changed = new Set(changes.map(({ tag }) => tag))
     return encodeIntent(log.filter(({ tag }) => changed.has(tag)))
   }

@@ -8,6 +8,7 @@ import type { PlanStep } from './steps.js'
 /** The step that makes a tag the matches of a query. */
 export const settingFrom = (tag: string, query: Expression): PlanStep => ({
   type: 'plan',
+  changesOneTag: true,
   async plan(tx) {
     const { state } = tx.view
     const { atomic, consistency } = state.backend

@@ -97,9 +97,11 @@ export interface Planning {
   head(tag: string): Eventually<Head>
 }
 
-/** Works out its steps from what the store holds. It comes first in its transaction. */
+/** Works out its steps from what the store holds. It has a transaction to itself. */
 export interface PlanStep {
   readonly type: 'plan'
+  /** Its steps change one tag only, so even a cluster takes all of them or none. */
+  readonly changesOneTag?: boolean
   /** It is called again whenever the transaction is made again, and only the last time counts. */
   plan(tx: Planning): Promise<readonly Step[]>
 }

@@ -76,8 +76,7 @@ export class Writer {
   }
 
   private canShare(first: Call, other: Call | Job | undefined): boolean {
-    // A plan reads what is committed, so the calls before it must be.
-    if (!(other instanceof Call) || other.steps[0]?.type === 'plan') return false
+    if (!(other instanceof Call) || isPlan(first) || isPlan(other)) return false
     return this.contention?.canShare(first, other) ?? true
   }
 
@@ -126,5 +125,8 @@ export class Writer {
     }
   }
 }
+
+/** A plan reads only what is committed, and may be made again, so no call may share its commit. */
+const isPlan = ({ steps }: Call) => steps[0]?.type === 'plan'
 
 const unsettled = (calls: readonly Call[]) => calls.filter((call) => !call.settled)
