@@ -86,7 +86,11 @@ async function checkUnsound(db, store: BigStore, before: Stored, random: Random)
   for (const call of writesOf(store, ids, random)) await call()
   for (const call of readsOf(store, ids, random)) await attempt<unknown>(call)
   await store.compact({ columns: true })
-  await checkAnswers(store, await read(db), random)
+  const mended = await read(db).catch((error: Error) => error)
+  if (!(mended instanceof Error)) return checkAnswers(store, mended, random)
+  // Parts that a row group no longer names stay until a salvage, as those of a lost tag do.
+  const kinds = new Set((await store.check()).problems.map(({ kind }) => kind))
+  assert.deepEqual([...kinds], ['orphan'], mended)
 }
 
 const sound: Promise<Stored>[] = []
