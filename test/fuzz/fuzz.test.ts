@@ -10,7 +10,7 @@ const SEED = 1
 const CASES = {
   archive: 100,
   blob: 400,
-  chunk: 30,
+  chunk: 40,
   dictionary: 30,
   docs: 400,
   head: 60,
