@@ -119,12 +119,21 @@ export class Highlighter {
     // Most text has nothing to escape, and a test is much quicker than a replacement.
     if (this.isMarkup) return SPECIAL.test(text) ? escapeMarkup(text) : text
     let safe = text
-    for (const tag of this.reserved) {
-      if (tag.length < 2 || !safe.includes(tag)) continue
-      safe = safe.split(tag).join(tag.replace(/^./su, `$&${WORD_JOINER}`))
-    }
+    for (const tag of this.reserved) if (tag.length > 1) safe = breakUp(safe, tag)
     return safe
   }
+}
+
+/** The text with a joiner after the first character of each such tag, also where they overlap. */
+function breakUp(text: string, tag: string): string {
+  let broken = ''
+  let done = 0
+  for (let at = text.indexOf(tag); at >= 0; at = text.indexOf(tag, done)) {
+    const [first] = tag
+    broken += text.slice(done, at + first.length) + WORD_JOINER
+    done = at + first.length
+  }
+  return broken + text.slice(done)
 }
 
 /** `starts` has, for each place in the folded text and its end, the place in the text, if they differ. */
