@@ -18,6 +18,8 @@ interface Filter {
   readonly isNegated: boolean
 }
 
+type NumericFilter = Filter & { readonly values: readonly Limits[] }
+
 const COMPARISONS: Record<string, (value: number) => Limits[]> = {
   '<': (lt) => [{ lt }],
   '<=': (lte) => [{ lte }],
@@ -33,6 +35,7 @@ const NUMERIC_FORMS = 'such as "price>=10" or "price:10 TO 20"'
 /** Makes the conditions of one call. Equal filters become the same condition, in any request. */
 export class FilterReader {
   private readonly known = new Map<string, Condition>()
+  private readonly numeric = new Map<string, NumericFilter>()
 
   constructor(
     private readonly fields: ReadonlySet<string>,
@@ -43,16 +46,16 @@ export class FilterReader {
     const conditions = new Set<Condition>()
     for (const texts of this.entriesOf('facetFilters', facetFilters)) {
       const read = () => texts.map((text) => this.facetFilter(text))
-      conditions.add(this.condition(`facet${JSON.stringify(texts)}`, read))
+      conditions.add(this.condition(`facet ${nameOf(texts)}`, read))
     }
     // The two ends of a range come as two entries, and one pass over the numbers can test both.
     const ranges = new Map<string, Limits>()
     for (const texts of this.entriesOf('numericFilters', numericFilters)) {
-      const filters = texts.map((text) => this.numericFilter(text))
+      const filters = texts.map((text) => this.numeric.get(text) ?? this.numericFilter(text))
       const [{ field, values }] = filters
       if (filters.length === 1 && values.length === 1) {
         ranges.set(field, narrowed(ranges.get(field) ?? {}, values[0]))
-      } else conditions.add(this.condition(`numeric${JSON.stringify(texts)}`, () => filters))
+      } else conditions.add(this.condition(`numeric ${nameOf(texts)}`, () => filters))
     }
     for (const [field, limits] of ranges) {
       const name = `range ${limits.gt} ${limits.gte} ${limits.lt} ${limits.lte} ${field}`
@@ -105,7 +108,7 @@ export class FilterReader {
     return { field, values: [value], isNegated }
   }
 
-  private numericFilter(text: string): Filter & { values: Limits[] } {
+  private numericFilter(text: string): NumericFilter {
     const malformed = () => invalidArgument('A filter in numericFilters', NUMERIC_FORMS, text)
     const numberIn = (part = '') => {
       let value: unknown
@@ -128,17 +131,33 @@ export class FilterReader {
     }
     const name = text.slice(0, comparison?.index ?? colon)
     const field = this.fields.has(name) ? name : name.trim()
-    return { field: checkAllowed('numericFilters', field, this.fields), values, isNegated: false }
+    const filter = {
+      field: checkAllowed('numericFilters', field, this.fields),
+      values,
+      isNegated: false,
+    }
+    this.numeric.set(text, filter)
+    return filter
   }
+}
+
+/** Equal only for equal lists, whatever characters their texts have. */
+function nameOf(texts: readonly string[]): string {
+  let name = ''
+  for (const text of texts) name += `${text.length} ${text}`
+  return name
 }
 
 /** The limits of the numbers that are within both. */
 function narrowed(a: Limits, b: Limits): Limits {
-  const both = { ...a }
-  for (const [name, value] of Object.entries(b) as [keyof Limits, number][]) {
-    both[name] = (name.startsWith('g') ? Math.max : Math.min)(value, a[name] ?? value)
+  const tighter = (choose: typeof Math.max, x?: number, y?: number) =>
+    x === undefined || y === undefined ? (x ?? y) : choose(x, y)
+  return {
+    gt: tighter(Math.max, a.gt, b.gt),
+    gte: tighter(Math.max, a.gte, b.gte),
+    lt: tighter(Math.min, a.lt, b.lt),
+    lte: tighter(Math.min, a.lte, b.lte),
   }
-  return both
 }
 
 /** The alternatives of one field go together, where they are not negated. */

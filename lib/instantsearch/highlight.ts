@@ -20,6 +20,7 @@ const WORD_JOINER = '\u2060'
 /** InstantSearch's Highlight component looks for these after it has undone the escaping. */
 const COMPONENT_TAGS = ['<mark>', '</mark>']
 const WORD = /[\p{L}\p{N}]+/gu
+const NO_WORDS = Object.freeze([])
 
 interface Tags {
   readonly preTag: string
@@ -30,7 +31,7 @@ interface Tags {
 export interface Highlight {
   value: string
   matchLevel: 'none' | 'partial' | 'full'
-  matchedWords: string[]
+  matchedWords: readonly string[]
   fullyHighlighted?: boolean
 }
 
@@ -67,7 +68,8 @@ export class Highlighter {
   }
 
   highlight(text: string): Highlight {
-    if (!this.pattern) return { value: this.plain(text), matchLevel: 'none', matchedWords: [] }
+    if (!this.pattern)
+      return { value: this.plain(text), matchLevel: 'none', matchedWords: NO_WORDS }
     const matched = new Set<string>()
     let value = ''
     let done = 0
@@ -81,7 +83,7 @@ export class Highlighter {
       done = end
     }
     value += this.plain(text.slice(done))
-    if (matched.size === 0) return { value, matchLevel: 'none', matchedWords: [] }
+    if (matched.size === 0) return { value, matchLevel: 'none', matchedWords: NO_WORDS }
     const matchLevel = matched.size === this.needles.length ? 'full' : 'partial'
     return {
       value,

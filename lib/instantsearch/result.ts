@@ -78,22 +78,22 @@ export async function hitsOf(
 ): Promise<HitsResult['hits']> {
   const highlighter = Highlighter.ofWords(request.words, request)
   const highlight = (text: string) => highlighter.highlight(text)
-  const isRetrieved = chooser(request.retrieved)
-  const isListed = chooser(request.highlighted)
+  const isRetrieved = request.retrieved && chooser(request.retrieved)
+  const isListed = request.highlighted && chooser(request.highlighted)
   // Nobody searches for a number or a flag, so those are highlighted only on request.
   const isHighlighted = (name: string, value: unknown) =>
-    request.highlighted ? isListed(name) : typeof value !== 'number' && typeof value !== 'boolean'
+    isListed ? isListed(name) : typeof value !== 'number' && typeof value !== 'boolean'
   const snippets = request.snipped?.length ? snippetLengths(request.snipped) : undefined
   const hits: HitsResult['hits'] = []
   for (let i = 0; i < names.length; i++) {
     const document = documents[i] as Attributes | null | undefined
     if (!document) continue
-    const hit: Attributes = {}
+    const hit: Attributes = isRetrieved ? {} : { ...document }
     const highlights: Attributes = {}
     const snipped: Attributes = {}
     for (const name of Object.keys(document)) {
       const value = document[name]
-      if (isRetrieved(name)) setField(hit, name, value)
+      if (isRetrieved?.(name)) setField(hit, name, value)
       if (isHighlighted(name, value)) setMarked(highlights, name, value, highlight)
       const length = snippets?.get(name) ?? snippets?.get('*')
       if (!length) continue
@@ -109,8 +109,7 @@ export async function hitsOf(
 }
 
 /** Whether a list of attributes takes in a name. A path such as `maker.name` takes all of `maker`. */
-function chooser(list: readonly string[] | undefined): (name: string) => boolean {
-  if (!list) return () => true
+function chooser(list: readonly string[]): (name: string) => boolean {
   const listed = new Set(list)
   const parents = new Set(list.map((path) => path.split('.', 1)[0]))
   return (name) =>

@@ -293,7 +293,7 @@ describe('a result', () => {
     ['Cre\u0300me 😀 Straße', 'cre stras', {}, '<em>Cre\u0300</em>me 😀 <em>Straß</em>e'],
     ['<b>amp & "lt"', 'amp lt (', {}, '&lt;b&gt;<em>amp</em> &amp; &quot;<em>lt</em>&quot;'],
     ['<b>', '', {}, '&lt;b&gt;'],
-    ['===', '', { highlightPreTag: '==' }, '=\u2060=\u2060='],
+    ['===', '', { highlightPreTag: '==', highlightPostTag: '==' }, '=\u2060=\u2060='],
     ['<b> & amp', 'amp', PLACEHOLDERS, '<b> & __ais-highlight__amp__/ais-highlight__'],
     ['__ais-highlight__<mark>', '', PLACEHOLDERS, '_\u2060_ais-highlight__<\u2060mark>'],
   ])('highlights %j for %j', async (name, query, tags, value) => {
