@@ -7,7 +7,7 @@ import { readdirSync } from 'node:fs'
 export const OURS = 'level-idset'
 
 /** The name of the earlier release that `--baseline` gives. */
-export const BASELINE = 'the baseline'
+export const BASELINE = 'the earlier release'
 
 /** A figure for each side. Times are in nanoseconds. */
 export type Figures = Record<string, number>

@@ -13,6 +13,10 @@ WebAssembly.Instance = class extends WebAssembly.Instance {
   }
 }
 
+/** What Node counts for the memories. */
+export const reservedWasmBytes = () =>
+  memories.reduce((sum, { buffer }) => sum + buffer.byteLength, 0)
+
 /** The size of the pages that hold anything but zeros. */
 export function usedWasmBytes() {
   if (memories.length === 0) throw new Error("The kernels' memory was not seen being made")

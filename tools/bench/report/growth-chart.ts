@@ -7,7 +7,7 @@ import { formatFigure, plain } from './format.js'
 const TOP = 68
 const BOTTOM = 318
 /** The room in a panel for the times on its left, and for the sides' names on its right. */
-const MARGINS = { left: 64, right: 116 }
+const MARGINS = { left: 64, right: 124 }
 const LINE_HEIGHT = 14
 const PEER_COLOURS = [COLOURS.behind, '#2e7d4f', '#7b4fa3']
 

@@ -51,7 +51,7 @@ const cases: Record<string, Case> = {
   'scale.load.putAll': amount('`putAll`', { growth: 13 }),
   'scale.load.keys': amount('`putAll` under keys', { growth: 13 }),
   'scale.bytes': share('bytes on disk', BASELINE, 1.75, 'bytes'),
-  'scale.write.put': write('`put`'),
+  'scale.write.put': write('`put`, not synced'),
   'scale.write.synced': write('`put`, synced'),
   'scale.write.update': write('`update` of one field'),
   'scale.write.drop': write('`drop`'),

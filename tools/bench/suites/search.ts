@@ -76,7 +76,7 @@ const cases: Record<string, Case> = {
   firstRequest: slowdown('opening, and the first request', BASELINE, {
     on: { 'debian-packages': 0.2, flights: 1 },
   }),
-  warmRequest: slowdown('a request, beside the baseline', BASELINE, { each: 1.1 }),
+  warmRequest: slowdown('a request, beside the earlier release', BASELINE, { each: 1.1 }),
   tableBytes: { ...slowdown('bytes on disk', BASELINE, { each: 1.75 }), unit: 'bytes' },
 }
 

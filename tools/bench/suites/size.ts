@@ -29,8 +29,8 @@ const cases: Record<string, Case> = {
   },
   idle: share('memory after one look-up, sets from `from`', { mean: 1 }),
   idleDecoded: share('memory after one look-up, sets from `fromBytes`', { mean: 0.6, each: 1 }),
-  held: share('memory when warm, with the cache, sets from `from`'),
-  heldDecoded: share('memory when warm, with the cache, sets from `fromBytes`'),
+  held: share('memory when warm, sets from `from`'),
+  heldDecoded: share('memory when warm, sets from `fromBytes`'),
 }
 
 export default {
@@ -80,7 +80,6 @@ const WARMING_PASSES = 3
 interface Usage {
   /** The cases, for sets from `from` and from `fromBytes`. */
   names: [string, string]
-  countsCache: boolean
   /** The sets are copied until they hold about this many IDs, to drown the engine's own noise. */
   enoughIds: number
   use<S>(side: MainSide<S>, sets: S[], arrays: Uint32Array[]): void
@@ -88,7 +87,6 @@ interface Usage {
 
 const IDLE: Usage = {
   names: ['idle', 'idleDecoded'],
-  countsCache: false,
   enoughIds: 60e6,
   use(side, sets, arrays) {
     for (const [i, ids] of arrays.entries()) ok(side.operations.has(sets[i], ids[ids.length >> 1]))
@@ -97,7 +95,6 @@ const IDLE: Usage = {
 
 const WARM: Usage = {
   names: ['held', 'heldDecoded'],
-  countsCache: true,
   enoughIds: 5e6,
   use(side, sets) {
     for (let distance = 1; distance <= WARMING_PASSES; distance++) {
@@ -116,8 +113,8 @@ async function measureHeld(pool: Dataset, usage: Usage, report: Job['report']) {
     .flat()
   // Nothing is let go, so that one measurement cannot reuse the memory of the one before.
   const kept: unknown[] = []
-  const inUse = async () =>
-    (await heldBytes()) + (usage.countsCache ? usedWasmBytes() : 0) + getRoaringUsedMemory()
+  // What the sets leave in our cache of expanded blocks counts as theirs.
+  const inUse = async () => (await heldBytes()) + usedWasmBytes() + getRoaringUsedMemory()
   const sample = arrays.filter((_, i) => i % 10 === 0)
   const hold = <S>(side: MainSide<S>, make: Maker, chosen: Uint32Array[]) => {
     const sets = chosen.map((ids) => make(side, ids))

@@ -45,7 +45,7 @@ const cases: Record<string, Case> = {
   },
   keptCount: { title: 'the same, beside bitmaps kept in memory', kind: 'speed', peer: IN_MEMORY },
   tagBytes: {
-    title: 'folder size, beside the baseline',
+    title: 'folder size, beside the earlier release',
     kind: 'share',
     peer: BASELINE,
     unit: 'bytes',

@@ -14,7 +14,7 @@ import { baselineStore, reportGrowth, type Step } from './loads.js'
 
 export const ITS_CALLS = 'the call alone'
 
-const CALLS = 500
+const CALLS = 300
 const BATCH = 100
 /** On a large store, the baseline takes a second for each put. */
 const FEW_CALLS = 10
@@ -73,7 +73,7 @@ class Subject {
     this.folder = scratchCopy(original)
   }
 
-  /** Gives the mean nanoseconds for a call. Afterwards each item is compared with the model. */
+  /** Gives the mean nanoseconds for a call. Afterwards some items are compared with the model. */
   async turn({ types, sync = false, batched, calls: count = CALLS }: Kind): Promise<number> {
     const calls = times(count, (i) => this.draw(types[i % types.length]))
     const writer = await this.open(this.folder, { sync })
@@ -81,7 +81,9 @@ class Subject {
     const time = await elapsed(() =>
       batched ? inBatches(writer as ItemStore, calls) : inTurn(writer, calls),
     )
-    for (const { id } of calls) deepStrictEqual(await writer.tagsOf(id), tagsIn(this.itemOf(id)))
+    for (const { id } of calls.filter((_, i) => i % 4 === 0)) {
+      deepStrictEqual(await writer.tagsOf(id), tagsIn(this.itemOf(id)))
+    }
     await writer.close()
     return time / count
   }

@@ -122,7 +122,9 @@ public class Search {
     List<Object> words = new ArrayList<>();
     if (best != null) for (LabelAndValue line : best.labelValues) Collections.addAll(words, line.label, line.value);
     for (String value : selected) {
-      if (!words.contains(value)) Collections.addAll(words, value, counts.getSpecificValue(field, value));
+      if (words.contains(value)) continue;
+      // A value that no row has is counted as -1.
+      Collections.addAll(words, value, Math.max(0, counts.getSpecificValue(field, value).intValue()));
     }
     return words;
   }
