@@ -17,11 +17,15 @@ export const entryOf = (checkout: string) => join(checkout, 'dist/lib/index.js')
 /** Returns `folder`, which `fill` makes first unless it is there. One that is there is complete. */
 export async function kept(folder: string, fill: (empty: string) => unknown): Promise<string> {
   if (existsSync(folder)) return folder
-  const partial = `${folder}.partial`
-  rmSync(partial, { recursive: true, force: true })
+  const partial = `${folder}.${process.pid}.partial`
   mkdirSync(partial, { recursive: true })
-  await fill(partial)
-  renameSync(partial, folder)
+  try {
+    await fill(partial)
+    // Another run may have made it meanwhile.
+    if (!existsSync(folder)) renameSync(partial, folder)
+  } finally {
+    rmSync(partial, { recursive: true, force: true })
+  }
   return folder
 }
 

@@ -158,7 +158,12 @@ async function besidePeers(
 
   const java = wants('lucene') && (await lucene(table))
   if (java) {
-    const contest = { rounds: Math.ceil(rounds / 2), seed: 12, warmUps: MIX }
+    const contest = {
+      rounds: Math.ceil(rounds / 2),
+      seed: 12,
+      warmUpMs: WARM_UP_MS / 2,
+      warmUps: MIX,
+    }
     report('lucene', await raceSearches([ours, java], table, contest).finally(java.close))
   }
 

@@ -29,7 +29,7 @@ const LARGE = 1e6
 const contestFor = ({ size }: Table, { settings }: Job) => ({
   rounds: size > 10 * LARGE ? 2 : Math.ceil(settings.rounds / 2),
   warmUpMs: WARM_UP_MS,
-  warmUps: MIX,
+  warmUps: MIX / 2,
 })
 
 export async function searches(steps: Step[], job: Job) {
@@ -93,7 +93,7 @@ async function byCacheSize({ table, folder }: Step, byHand: Searcher, job: Job) 
   const usual = contestFor(table, job)
   const contest = { ...usual, rounds: Math.ceil(usual.rounds / 2), seed: 2, expected }
   const measured = new Map<number, { time: number; used: number }>()
-  const withCache = async (size: number, warmUps = MIX / 2) => {
+  const withCache = async (size: number, warmUps = usual.warmUps) => {
     const before = measured.get(size)
     if (before) return before
     const store = await openItems(folder, { cacheBytes: size * MIB })

@@ -15,6 +15,7 @@ import { baselineStore, reportGrowth, type Step } from './loads.js'
 export const ITS_CALLS = 'the call alone'
 
 const CALLS = 300
+const TURNS = 2
 const BATCH = 100
 /** On a large store, the baseline takes a second for each put. */
 const FEW_CALLS = 10
@@ -128,7 +129,6 @@ export async function writes(steps: Step[], job: Job) {
   const wants = (name: string) => job.wants(`scale.write.${name}`)
   const extras: Record<string, boolean> = { put: wants('tagsOf'), unbatched: wants('batch') }
   const kinds = Object.entries<Kind>(KINDS).filter(([name]) => wants(name) || extras[name])
-  const rounds = Math.ceil(job.settings.rounds / 4)
   const curves: Record<string, Figures[]> = Object.fromEntries(kinds.map(([name]) => [name, []]))
 
   for (const [i, { table, folder }] of steps.entries()) {
@@ -140,12 +140,12 @@ export async function writes(steps: Step[], job: Job) {
     for (const [name, kind] of kinds) {
       const hasPeer = kind.types !== MIXED
       const turns: number[][] = []
-      // The smallest size has twice the turns, and the first half only warms the code up.
-      while (turns.length < (i === 0 ? 2 : 1) * rounds) {
+      // The smallest size has one more turn, which only warms the code up.
+      while (turns.length < TURNS + (i === 0 ? 1 : 0)) {
         turns.push([await ours.turn(kind), hasPeer ? await peer.turn(kind) : 0])
       }
       const [ourTime, peerTime] = [0, 1].map((side) =>
-        median(turns.slice(-rounds).map((turn) => turn[side])),
+        median(turns.slice(-TURNS).map((turn) => turn[side])),
       )
       curves[name].push(hasPeer ? { [OURS]: ourTime, [SQLITE]: peerTime } : { [OURS]: ourTime })
     }
