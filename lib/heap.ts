@@ -10,3 +10,12 @@ export function sink<T>(heap: T[], from: number, precedes: (a: T, b: T) => boole
   }
   heap[at] = entry
 }
+
+/** Adds an entry to a binary heap. */
+export function push<T>(heap: T[], entry: T, precedes: (a: T, b: T) => boolean): void {
+  let at = heap.length
+  for (; at > 0 && precedes(entry, heap[(at - 1) >> 1]); at = (at - 1) >> 1) {
+    heap[at] = heap[(at - 1) >> 1]
+  }
+  heap[at] = entry
+}

@@ -6,7 +6,16 @@ import { type Coroutine, wait } from '../../query/coroutine.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { View } from '../reading/view.js'
 import { PAGE_ORDINALS } from '../records/dictionary.js'
-import type { Cells, Column, Selected, Selection, StoredWindow, TagFilter } from './column.js'
+import type {
+  Cells,
+  Column,
+  Line,
+  Selected,
+  Selection,
+  StoredWindow,
+  TagFilter,
+  TagRange,
+} from './column.js'
 import type { Dictionary } from './dictionary.js'
 
 /** What all columns do through their dictionaries. */
@@ -38,7 +47,7 @@ export abstract class BaseColumn implements Column {
     const selection = { prefix, order: 'ascending', limit: 1 } as const
     const { dictionary } = this
     if (dictionary.hasOnlyHeldTags && dictionary.isAllIn(selection)) return true
-    const [first] = (yield* this.select(undefined, selection, pace)).lines
+    const [first] = yield* this.list(selection, false, 1, pace)
     if (!first || dictionary.hasOnlyHeldTags) return first !== undefined
     if ((yield* wait(this.view.head(this.stem + first.value))).size > 0) return true
     return (yield* this.top(undefined, selection, pace)).lines.length > 0
@@ -50,8 +59,16 @@ export abstract class BaseColumn implements Column {
     return yield* this.dictionary.select(yield* this.count(ids, selection, pace), selection, pace)
   }
 
-  select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
+  select(counts: Counts, selection: Selection, pace: Pace): Coroutine<Selected> {
     return this.dictionary.select(counts, selection, pace)
+  }
+
+  list(range: TagRange, isDescending: boolean, limit: number, pace: Pace): Coroutine<Line[]> {
+    return this.dictionary.list(range, isDescending, limit, pace)
+  }
+
+  *candidates(ids: BlockSet, prefix: string, pace: Pace): Coroutine<Line[]> {
+    return (yield* this.top(ids, { prefix, order: 'ascending', limit: Infinity }, pace)).lines
   }
 
   *cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells> {
@@ -66,8 +83,8 @@ export abstract class BaseColumn implements Column {
     return undefined
   }
 
-  tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {
-    return this.dictionary.tagsAt(ordinals, pace)
+  valuesAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {
+    return this.dictionary.valuesAt(ordinals, pace)
   }
 }
 

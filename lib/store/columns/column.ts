@@ -33,14 +33,17 @@ export interface StoredWindow {
   readonly changed: readonly number[]
 }
 
-/** Some of a column's tags. All the conditions that are given must hold. */
-export interface TagFilter {
+/** Some neighbouring tags of a column. All the conditions that are given must hold. */
+export interface TagRange {
   readonly prefix: string
   /** Bounds on the whole tag, in tag order. */
   readonly gt?: string | undefined
   readonly gte?: string | undefined
   readonly lt?: string | undefined
   readonly lte?: string | undefined
+}
+
+export interface TagFilter extends TagRange {
   /** The part after the first colon has this in it, ignoring case and accents. */
   readonly contains?: string | undefined
 }
@@ -70,18 +73,21 @@ export interface Column {
   has(prefix: string, pace: Pace): Coroutine<boolean>
   /** The tags that hold some of the IDs, with their counts. Undefined stands for all IDs. */
   top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
+  /** The same for counts that the caller has made from `cellsOf`. */
+  select(counts: Counts, selection: Selection, pace: Pace): Coroutine<Selected>
   /**
-   * The same for counts that the caller has made from `cellsOf`. Without counts it lists tags from the
-   * dictionary alone, each with a count of 1. A stored dictionary has only tags that hold an ID; one in
-   * memory may also list those that have lost their last.
+   * The first tags of a range, from the dictionary alone, each with a count of 1. A stored dictionary
+   * has only tags that hold an ID; one in memory may also list those that have lost their last.
    */
-  select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
+  list(range: TagRange, isDescending: boolean, limit: number, pace: Pace): Coroutine<Line[]>
+  /** The tags, without the stem, that may hold some of the IDs. It is meant for columns of a few. */
+  candidates(ids: BlockSet, prefix: string, pace: Pace): Coroutine<Line[]>
   /** The tags that the IDs have. The result takes memory for each, so callers pass IDs in batches. */
   cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells>
   /** Undefined unless the window has a chunk to itself, as a dense one has. */
   storedWindow(window: number): Eventually<StoredWindow | undefined>
-  /** The tag of each of the ordinals. */
-  tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]>
+  /** The tag of each of the ordinals, without the stem. */
+  valuesAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]>
   /** Those of the IDs that have one of the filter's tags. Undefined stands for all IDs. */
   holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet>
 }

@@ -52,7 +52,8 @@ export function* holdersOf(
   for (const column of yield* wait(columnsOf(view, prefix, pace))) {
     const { ranks, ordinals } = yield* column.cellsOf(ids, pace)
     if (ranks.length === 0) continue
-    for (const [i, tag] of (yield* column.tagsAt(ordinals, pace)).entries()) {
+    for (const [i, value] of (yield* column.valuesAt(ordinals, pace)).entries()) {
+      const tag = column.stem + value
       if (hasPrefix(tag, prefix)) holders[ranks[i]].push(tag)
     }
     if (pace.due()) yield pace.pause()

@@ -1,13 +1,15 @@
-// Reading a column's dictionary: from ordinals to tags, and from a filter to ordinals.
+// Reading a column's dictionary: from ordinals to values, and from a filter to ordinals.
 
 import type { Eventually } from '../../eventually.js'
 import type { Counts } from '../../numbers/counter.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
+import { partitionPoint } from '../../search.js'
 import { PAGE_ORDINALS, type Page } from '../records/dictionary.js'
 import { detachedTag, hasPrefix } from '../records/tag-bytes.js'
-import type { Line, Selected, Selection, TagFilter } from './column.js'
+import type { Line, Selected, Selection, TagFilter, TagRange } from './column.js'
 import { BestLines, ORDERS, sortLines } from './lines.js'
+import { PageMerge } from './page-merge.js'
 import { Sieve } from './sieve.js'
 
 const PAGES_AT_ONCE = 64
@@ -36,19 +38,26 @@ export abstract class Dictionary {
     return !contains && hasPrefix(this.stem, prefix) && (gt ?? gte ?? lt ?? lte) === undefined
   }
 
-  *tagsAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {
-    const places = new Map<number, number[]>()
-    for (let i = 0; i < ordinals.length; i++) {
-      const index = Math.floor(ordinals[i] / PAGE_ORDINALS)
-      if (!places.get(index)?.push(i)) places.set(index, [i])
+  *valuesAt(ordinals: ArrayLike<number>, pace: Pace): Coroutine<string[]> {
+    // The places of each page's ordinals form a linked list, so that every page is read once.
+    const lasts = new Map<number, number>()
+    const earlier = new Array<number>(ordinals.length)
+    for (let i = 0, index = -1, last = -1; i <= ordinals.length; last = i++) {
+      const own = i < ordinals.length ? Math.floor(ordinals[i] / PAGE_ORDINALS) : -1
+      if (own !== index) {
+        if (index >= 0) lasts.set(index, last)
+        last = lasts.get(own) ?? -1
+        index = own
+      }
+      if (own >= 0) earlier[i] = last
     }
-    const tags = new Array<string>(ordinals.length)
-    yield* this.visit([...places.keys()], undefined, pace, (page, index) => {
-      for (const i of places.get(index) as number[]) {
-        tags[i] = this.stem + page.value(this.rankOf(page, ordinals[i]))
+    const values = new Array<string>(ordinals.length)
+    yield* this.visit([...lasts.keys()], undefined, pace, (page, index) => {
+      for (let i = lasts.get(index) as number; i >= 0; i = earlier[i]) {
+        values[i] = page.value(this.rankOf(page, ordinals[i]))
       }
     })
-    return tags
+    return values
   }
 
   /** By ordinal, a 1 for each of the filter's tags. Given ascending ordinals, it may leave out others. */
@@ -65,46 +74,44 @@ export abstract class Dictionary {
   }
 
   /** As `Column.select`. */
-  *select(counts: Counts | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
+  *select({ ordinals, counts }: Counts, selection: Selection, pace: Pace): Coroutine<Selected> {
     const best = new BestLines(selection)
     const sieve = new Sieve(this.stem, selection)
-    const isDescending = selection.order === 'descending'
     let total = 0
-    if (counts) {
-      const { ordinals } = counts
-      let at = 0
-      yield* this.visit(pagesOf(ordinals), best, pace, (page, index) => {
-        const from = at
-        while (at < ordinals.length && ordinals[at] < (index + 1) * PAGE_ORDINALS) at++
-        if (!sieve.turnTo(page)) return
-        const bar = best.barFor(page)
-        for (let i = from; i < at; i++) {
-          if (counts.counts[i] < bar && !selection.total) continue
-          const rank = this.rankOf(page, ordinals[i])
-          if (!sieve.passes(rank)) continue
-          total++
-          if (counts.counts[i] >= bar) best.offer(page.value(rank), ordinals[i], counts.counts[i])
-        }
-      })
-    } else {
-      const indexes = selection.total
-        ? this.allPages()
-        : yield* this.pagesInOrder(isDescending, pace)
-      yield* this.visit(indexes, best, pace, (page, index) => {
-        const firstRank = isDescending ? page.length - 1 : 0
-        if (!selection.total && page.length > 0 && best.isPast(page, firstRank)) return 'done'
-        if (!sieve.turnTo(page)) return
-        for (let i = sieve.from; i < sieve.to; i++) {
-          const rank = isDescending ? sieve.from + sieve.to - 1 - i : i
-          const isPast = best.isPast(page, rank)
-          if (isPast && !selection.total) break
-          if (!sieve.passes(rank)) continue
-          total++
-          if (!isPast) best.offer(page.value(rank), index * PAGE_ORDINALS + page.slots[rank], 1)
-        }
-      })
-    }
+    let at = 0
+    yield* this.visit(pagesOf(ordinals), best, pace, (page) => {
+      const from = at
+      at = endOfPage(ordinals, from)
+      if (!sieve.turnTo(page)) return
+      const bar = best.barFor(page)
+      for (let i = from; i < at; i++) {
+        if (counts[i] < bar && !selection.total) continue
+        const rank = this.rankOf(page, ordinals[i])
+        if (!sieve.passes(rank)) continue
+        total++
+        if (counts[i] >= bar) best.offer(page.value(rank), ordinals[i], counts[i])
+      }
+    })
     return { lines: yield* best.finish(pace), total }
+  }
+
+  /** As `Column.list`. */
+  *list(range: TagRange, isDescending: boolean, limit: number, pace: Pace): Coroutine<Line[]> {
+    const merge = new PageMerge(isDescending ? -1 : 1, limit)
+    const sieve = new Sieve(this.stem, range)
+    yield* this.visit(
+      yield* this.pagesInOrder(isDescending, pace),
+      undefined,
+      pace,
+      (page, index) => {
+        if (page.length === 0) return
+        merge.listBefore(page)
+        if (merge.isFull) return 'done'
+        if (sieve.turnTo(page)) merge.add(page, index, sieve.from, sieve.to)
+      },
+    )
+    merge.listBefore(undefined)
+    return merge.lines
   }
 
   /** The pages by their first values or, backwards, by their last. A list is complete after a few. */
@@ -157,12 +164,18 @@ export abstract class Dictionary {
   }
 }
 
+/** Where the ascending ordinals leave the page of the one at `from`. */
+function endOfPage(ordinals: Int32Array, from: number): number {
+  const last = ordinals[from] | (PAGE_ORDINALS - 1)
+  const to = Math.min(ordinals.length, from + PAGE_ORDINALS)
+  return ordinals[to - 1] <= last ? to : partitionPoint(from, to, (i) => ordinals[i] <= last)
+}
+
 function pagesOf(ordinals: Int32Array): number[] {
   const indexes: number[] = []
-  for (let i = 0, end = 0; i < ordinals.length; i++) {
-    if (ordinals[i] < end) continue
-    indexes.push(Math.floor(ordinals[i] / PAGE_ORDINALS))
-    end = (indexes[indexes.length - 1] + 1) * PAGE_ORDINALS
+  for (let i = 0; i < ordinals.length; i = endOfPage(ordinals, i)) {
+    const index = Math.floor(ordinals[i] / PAGE_ORDINALS)
+    if (index !== indexes.at(-1)) indexes.push(index)
   }
   return indexes
 }

@@ -71,12 +71,6 @@ export class BestLines {
     if (lines.length === limit) this.last = lines[limit - 1]
   }
 
-  /** Whether, in tag order, nothing from this value on gets on the list. */
-  isPast(page: Page, rank: number): boolean {
-    const sign = this.selection.order === 'descending' ? -1 : 1
-    return this.last !== undefined && sign * page.compare(rank, this.last.value) > 0
-  }
-
   /** `offer` cannot pause to sort a long list, so whoever offers many lines calls this now and then. */
   *trim(pace: Pace): Coroutine<void> {
     const { limit } = this.selection

@@ -15,9 +15,9 @@ export class NameList extends Dictionary {
   constructor(
     stem: string,
     readonly length = 0,
-    private readonly list: readonly Page[] = [],
+    private readonly held: readonly Page[] = [],
   ) {
-    super(stem, list.length)
+    super(stem, held.length)
   }
 
   get identity(): object {
@@ -27,7 +27,7 @@ export class NameList extends Dictionary {
   /** A list with more tags, none of which it has. */
   with(tags: readonly string[]): NameList {
     if (tags.length === 0) return this
-    const pages = [...this.list]
+    const pages = [...this.held]
     for (let i = 0, ordinal = this.length + 1; i < tags.length; ) {
       const index = Math.floor(ordinal / PAGE_ORDINALS)
       const values = pages[index]?.values() ?? []
@@ -40,7 +40,7 @@ export class NameList extends Dictionary {
 
   tagAt(ordinal: number): string {
     if (this.kept[ordinal] !== undefined) return this.kept[ordinal]
-    const page = this.list[Math.floor(ordinal / PAGE_ORDINALS)]
+    const page = this.held[Math.floor(ordinal / PAGE_ORDINALS)]
     const tag = this.stem + page.value(page.ranks[ordinal % PAGE_ORDINALS])
     if (this.length <= KEPT_TAGS) this.kept[ordinal] = detachedTag(tag)
     return tag
@@ -49,7 +49,7 @@ export class NameList extends Dictionary {
   /** 0 if it lacks the tag. */
   ordinalOf(tag: string): number {
     const value = tag.slice(this.stem.length)
-    for (const [index, page] of this.list.entries()) {
+    for (const [index, page] of this.held.entries()) {
       const slot = page.slotOf(value)
       if (slot >= 0) return index * PAGE_ORDINALS + slot
     }
@@ -57,13 +57,13 @@ export class NameList extends Dictionary {
   }
 
   retainedBytes(): number {
-    const bytes = this.list.reduce((sum, page) => sum + page.retainedBytes(), 0)
+    const bytes = this.held.reduce((sum, page) => sum + page.retainedBytes(), 0)
     if (this.length > KEPT_TAGS) return bytes
     return 2 * bytes + (KEPT_TAG_BYTES + 2 * this.stem.length) * this.length
   }
 
   protected pages(indexes: readonly number[]): Page[] {
-    return indexes.map((index) => this.list[index] ?? Page.EMPTY)
+    return indexes.map((index) => this.held[index] ?? Page.EMPTY)
   }
 
   protected missing(ordinal: number): Error {

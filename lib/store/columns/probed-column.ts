@@ -13,7 +13,7 @@ import type { View } from '../reading/view.js'
 import type { Head } from '../records/head.js'
 import { pointOf } from '../records/point.js'
 import { BaseColumn, commonestWanted } from './base-column.js'
-import type { Selection, TagFilter } from './column.js'
+import type { Line, Selection, TagFilter } from './column.js'
 import { countIn, Highest } from './largest.js'
 import type { NameList } from './name-list.js'
 import { Ranks } from './ranks.js'
@@ -74,6 +74,11 @@ export class ProbedColumn extends BaseColumn {
       }
     }
     return point ? pairs : pairs.sort(ids.size)
+  }
+
+  /** Probing a tag would take the caller as long as finding that it has none of the IDs. */
+  override candidates(_ids: BlockSet, prefix: string, pace: Pace): Coroutine<Line[]> {
+    return this.list({ prefix }, false, Infinity, pace)
   }
 
   *holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet> {

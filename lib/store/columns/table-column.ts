@@ -4,7 +4,7 @@ import { allReady, type Eventually, whenReady } from '../../eventually.js'
 import type { Chunk } from '../../numbers/chunk.js'
 import { type Counts, counter, MOST_COUNTED } from '../../numbers/counter.js'
 import { Pairs } from '../../numbers/pairs.js'
-import { putWords, setOfWords, windowOfWords } from '../../numbers/rows.js'
+import { setOfWords, windowOfWords } from '../../numbers/rows.js'
 import { workbench } from '../../numbers/workbench.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
@@ -239,13 +239,14 @@ export class TableColumn extends BaseColumn {
   }
 
   /** Appends the flips of the IDs, with `changeOf` for ordinals. */
-  private gatherFlips({ flips, from, to }: Piece, own: Ranks, out: Pairs): void {
-    const { ids } = own
-    const words = new Uint32Array(2)
-    for (let i = from; i < to; i++) {
-      if (!ids.has(flips.window(i), flips.low(i))) continue
-      putWords(words, 0, flips.window(i), flips.low(i))
-      out.push(own.of(words, 0), flips.change(i))
+  private gatherFlips({ flips, from, to }: Piece, { ids }: Ranks, out: Pairs): void {
+    if (from === to) return
+    const first = flips.before(this.column, ids.firstWindow, ids.blocks[0].firstLow)
+    const end =
+      ids.size === 1 ? flips.before(this.column, ids.firstWindow, ids.blocks[0].firstLow + 1) : to
+    for (let i = first; i < end; i++) {
+      const [window, low] = [flips.window(i), flips.low(i)]
+      if (ids.has(window, low)) out.push(ids.countBelow(window, low), flips.change(i))
     }
   }
 }

@@ -1,13 +1,17 @@
 // Reads items back. An item has one member for a name, so where an ID has values of several kinds
 // under one name, text goes before a number, and a number before the flag.
+
+import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
+import type { Column } from '../columns/column.js'
 import { columnsOf } from '../columns/columns.js'
-import { BLANK, compareTags, isNumberField, NUMBERS_PREFIX } from '../records/tag-bytes.js'
+import { BLANK, compareTags, NUMBERS_PREFIX } from '../records/tag-bytes.js'
 import { Batch, type SplitId } from './batch.js'
 import { type Budget, sizeOfText } from './budget.js'
 import { type Kinds, setField } from './fields.js'
 import type { Matcher } from './matcher.js'
 import { NumberField } from './number.js'
+import { TextField } from './text.js'
 import type { StoredItem } from './types.js'
 
 /** The items of this many IDs are made between two chances to pause. */
@@ -63,7 +67,10 @@ function assign(items: Items, name: string, values: readonly (StoredItem[string]
     const value = values[rank]
     if (value === undefined) continue
     const item = itemAt(items, rank)
-    const isOutranked = value === true ? Object.hasOwn(item, name) : hasText(item, name)
+    const isOutranked =
+      typeof value !== 'object' &&
+      Object.hasOwn(item, name) &&
+      (value === true || hasText(item, name))
     if (!isOutranked) setField(item, name, value)
   }
 }
@@ -97,44 +104,45 @@ function* readNamed(
 /** Reads all fields. The columns say which tags and number fields the IDs have, so only those are read. */
 function* readWhole(matcher: Matcher, batch: Batch, items: Items): Coroutine<void> {
   const { view, pace } = matcher
-  const numberFields = new Set<string>()
-  const lists: string[][] = []
-  const columns = new Set(yield* wait(columnsOf(view, '', pace)))
-  for (const column of yield* wait(columnsOf(view, NUMBERS_PREFIX, pace))) columns.add(column)
+  const columns = yield* wait(columnsOf(view, '', pace))
   for (const column of columns) {
-    const { ranks, ordinals } = yield* column.cellsOf(batch.ids, pace)
-    const tags = yield* column.tagsAt(ordinals, pace)
-    let prefix = ':'
-    let name = ''
-    for (let i = 0; i < tags.length; i++) {
-      const tag = tags[i]
-      const item = itemAt(items, ranks[i])
-      if (isNumberField(tag)) {
-        numberFields.add(tag)
-        continue
-      }
-      if (!tag.startsWith(prefix)) {
-        const colon = tag.indexOf(':')
-        if (colon < 0) {
-          if (!hasText(item, tag)) setField(item, tag, true)
-          continue
-        }
-        // Neighbouring tags mostly share their field, and a name that is used again is a quicker key.
-        name = tag.slice(0, colon)
-        prefix = `${name}:`
-      }
-      // A tag that starts with a colon belongs to no field.
-      if (name === '') continue
-      const value = tag.slice(prefix.length)
-      if (!hasText(item, name)) setField(item, name, [value])
-      else if ((item[name] as string[]).push(value) === 2) lists.push(item[name] as string[])
-    }
+    if (column.stem === '') continue
+    const name = column.stem.slice(0, -1)
+    const values = yield* new TextField(matcher, name, column).valuesOf(batch)
+    // A tag that starts with a colon belongs to no field.
+    if (name !== '') assign(items, name, values)
+    else for (const [rank, own] of values.entries()) if (own) itemAt(items, rank)
     if (pace.due()) yield pace.pause()
+  }
+  for (const column of columns)
+    if (column.stem === '') yield* readShared(column, batch, items, pace)
+  const numberFields: string[] = []
+  for (const column of yield* wait(columnsOf(view, NUMBERS_PREFIX, pace))) {
+    const lines = yield* column.candidates(batch.ids, NUMBERS_PREFIX, pace)
+    for (const { value } of lines) numberFields.push(column.stem + value)
+  }
+  for (const head of yield* wait(view.heads(numberFields.sort(compareTags)))) {
+    const values = yield* new NumberField(matcher, head).valuesOf(batch)
+    if (head.tag !== BLANK) assign(items, head.tag.slice(1), values)
+    else for (const [rank, own] of values.entries()) if (own !== undefined) itemAt(items, rank)
+    if (pace.due()) yield pace.pause()
+  }
+}
+
+/** Reads a column of whole tags: flags, and the text of any fields. */
+function* readShared(column: Column, batch: Batch, items: Items, pace: Pace): Coroutine<void> {
+  const { ranks, ordinals } = yield* column.cellsOf(batch.ids, pace)
+  const lists: string[][] = []
+  for (const [i, tag] of (yield* column.valuesAt(ordinals, pace)).entries()) {
+    const item = itemAt(items, ranks[i])
+    const colon = tag.indexOf(':')
+    if (colon === 0) continue
+    const [name, value] =
+      colon < 0 ? [tag, true as const] : [tag.slice(0, colon), tag.slice(colon + 1)]
+    if (!hasText(item, name)) setField(item, name, value === true ? true : [value])
+    else if (value !== true && (item[name] as string[]).push(value) === 2)
+      lists.push(item[name] as string[])
   }
   for (const list of lists) list.sort(compareTags)
-  numberFields.delete(BLANK)
-  for (const head of yield* wait(view.heads([...numberFields].sort(compareTags)))) {
-    assign(items, head.tag.slice(1), yield* new NumberField(matcher, head).valuesOf(batch))
-    if (pace.due()) yield pace.pause()
-  }
+  if (pace.due()) yield pace.pause()
 }

@@ -134,8 +134,7 @@ export class TextCounter implements Counter {
     const { field } = this
     const { pace } = field.matcher
     const filter = field.filterOf({ gte: value, lte: value })
-    const selection = { ...filter, order: 'ascending', limit: 1 } as const
-    const { lines } = yield* (yield* field.column()).select(undefined, selection, pace)
+    const lines = yield* (yield* field.column()).list(filter, false, 1, pace)
     const code = lines[0]?.ordinal ?? -1
     this.codes ??= new Map()
     this.codes.set(value, code)

@@ -12,11 +12,11 @@ import { sourceOfSet } from '../../query/plan/leaf.js'
 import { subtract } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { uniteAll } from '../../set/many.js'
-import type { Selected } from '../columns/column.js'
+import type { TagRange } from '../columns/column.js'
 import { Batch } from './batch.js'
 import { appendEntries, compareValues, countThrough } from './entries.js'
 import type { Entry, Order, SortValue } from './field.js'
-import { type Ids, opened } from './matcher.js'
+import { opened } from './matcher.js'
 import type { TextValues } from './text-values.js'
 
 /** Reading one tag takes about as long as counting this many IDs, or passing over this many counts. */
@@ -46,11 +46,13 @@ export class TextOrder implements Order {
     }
     // The IDs that sort by this value, or by an earlier one, have all been dealt with.
     let passed = after?.value as string | undefined
-    const { ordinalLimit } = yield* this.field.column()
-    let tagsLeft = FEW_TAGS + Math.floor((ids.size + ordinalLimit) / IDS_PER_TAG)
+    const { pace } = this.field.matcher
+    const column = yield* this.field.column()
+    let tagsLeft = FEW_TAGS + Math.floor((ids.size + column.ordinalLimit) / IDS_PER_TAG)
     let tags = Math.min(count, FIRST_TAGS, tagsLeft)
-    while (entries.length < count && tags <= tagsLeft) {
-      const { lines } = yield* this.select(undefined, passed, tags)
+    while (entries.length < count && tags <= Math.min(tagsLeft, MOST_RANKED)) {
+      if (pace.due()) yield pace.pause()
+      const lines = yield* column.list(this.rangeAfter(passed), this.descending, tags, pace)
       const values = lines.map((line) => this.field.valueIn(line))
       const before = entries.length
       yield* this.takeByTags(ids, values, after, entries, count)
@@ -128,7 +130,12 @@ export class TextOrder implements Order {
     entries: Entry[],
     count: number,
   ): Coroutine<string | undefined> {
-    const { lines } = yield* this.select(ids, passed, most)
+    const { field, descending } = this
+    const { pace } = field.matcher
+    if (pace.due()) yield pace.pause()
+    const order = descending ? 'descending' : 'ascending'
+    const selection = { ...this.rangeAfter(passed), order, limit: most } as const
+    const { lines } = yield* (yield* field.column()).top(ids, selection, pace)
     if (lines.length === 0) return undefined
     let length = 1
     for (let sum = lines[0].count; length < lines.length && sum + lines[length].count <= most; ) {
@@ -150,15 +157,8 @@ export class TextOrder implements Order {
     return last
   }
 
-  /** The values after `passed` that the IDs have, with counts. Without IDs, those of the dictionary. */
-  private *select(ids: Ids, passed: string | undefined, limit: number): Coroutine<Selected> {
-    const { field, descending } = this
-    const { pace } = field.matcher
-    if (pace.due()) yield pace.pause()
-    const filter = field.filterOf(descending ? { lt: passed } : { gt: passed })
-    const selection = { ...filter, order: descending ? 'descending' : 'ascending', limit } as const
-    const column = yield* field.column()
-    return yield* ids ? column.top(ids, selection, pace) : column.select(undefined, selection, pace)
+  private rangeAfter(passed: string | undefined): TagRange {
+    return this.field.filterOf(this.descending ? { lt: passed } : { gt: passed })
   }
 
   /** Those of the IDs that have no value within the bounds. */

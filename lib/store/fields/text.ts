@@ -24,11 +24,12 @@ export class TextField implements Field, TextValues {
   readonly prefix: string
   isSeen = false
   private isAbsent = false
-  private own: Column | undefined = undefined
 
   constructor(
     readonly matcher: Matcher,
     private readonly name: string,
+    /** Its column, if the caller has that already. */
+    private own?: Column,
   ) {
     this.prefix = `${name}:`
   }
@@ -56,15 +57,16 @@ export class TextField implements Field, TextValues {
   }
 
   *valuesOf(batch: Batch): Coroutine<(string[] | undefined)[]> {
-    const { prefix } = this
     const { pace } = this.matcher
     const column = yield* this.column()
     const { ranks, ordinals } = yield* column.cellsOf(batch.ids, pace)
-    const tags = yield* column.tagsAt(ordinals, pace)
+    const found = yield* column.valuesAt(ordinals, pace)
+    // A column that several fields share leaves the field's name in its values.
+    const start = this.prefix.slice(column.stem.length)
     const values = new Array<string[] | undefined>(batch.size).fill(undefined)
-    for (let i = 0; i < tags.length; i++) {
-      if (!tags[i].startsWith(prefix)) continue
-      const value = tags[i].slice(prefix.length)
+    for (let i = 0; i < found.length; i++) {
+      if (start !== '' && !found[i].startsWith(start)) continue
+      const value = found[i].slice(start.length)
       const list = values[ranks[i]]
       if (list) list.push(value)
       else values[ranks[i]] = [value]

@@ -57,9 +57,11 @@ export class Flips {
     return [this.column(index), this.window(index), this.low(index), this.change(index)]
   }
 
-  /** How many entries belong to earlier columns. */
-  before(column: number): number {
-    return this.length === 0 ? 0 : partitionPoint(0, this.length, (i) => this.column(i) < column)
+  /** How many entries belong to earlier columns, or to earlier IDs in this one. */
+  before(column: number, window = 0, low = 0): number {
+    if (this.length === 0) return 0
+    const flip: Flip = [column, window, low, 0]
+    return partitionPoint(0, this.length, (i) => this.compare(i, flip) < 0)
   }
 
   /**
