@@ -125,6 +125,11 @@ const OUTPUTS: [command: string, json: unknown][] = [
     {
       count: 5,
       ...SIZES,
+      size: expect.objectContaining({ total: number, columns: 0 }),
+      fields: [
+        { field: 'red', kind: 'flag', values: 1, items: 3, bytes: number, column: 'none' },
+        { field: 'wide', kind: 'flag', values: 1, items: 2, bytes: number, column: 'none' },
+      ],
       codecs: [
         { codec: 'vbyte', blocks: 1, count: 3, bytes: 1 },
         { codec: 'implied', blocks: number, count: 2, bytes: 0 },

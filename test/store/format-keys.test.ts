@@ -27,7 +27,11 @@ it("writes the specifications' examples, byte for byte", async () => {
 
   await store.put('hat', { sold: true, price: 12.5 })
   const [first, second] = examplesIn('archive').map(bytesOf)
-  expect(await archiveOf(store)).toEqual(second)
+  // The example is from a store without columns, so its first frame does not mention them.
+  expect(readAnyArchive(await archiveOf(store))).toEqual(readAnyArchive(second))
+  const withoutColumns = await opened(newRawLevel())
+  await withoutColumns.restore(second)
+  expect(await archiveOf(withoutColumns)).toEqual(second)
   expect(readAnyArchive(second)).toEqual({
     version: 2,
     contents: new Map([['sold', { ids: [0n] }]]),

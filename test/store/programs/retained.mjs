@@ -18,8 +18,8 @@ const HISTORIES = {
     for (const tag of 'abcde') await store.set(tag, old)
     for (const tag of 'abcde') await store.get(tag)
     for (const tag of 'abcde') await store.delete(tag)
-    const sets = times(2, () => scattered(100_000, 2 ** 28))
-    for (let round = 0; round < 40; round++) {
+    const sets = times(2, () => scattered(300_000, 2 ** 28))
+    for (let round = 0; round < 20; round++) {
       await store.set('hot', sets[round % 2])
       await store.get('hot')
     }

@@ -165,7 +165,7 @@ export function searchModel(items: Map<number | bigint, Held>, request, without?
       const line = { key, rows, value: String(key), selected: selected.includes(key) }
       if (!interval) return line
       const bounds = isFar(key) ? { gte: key, lte: key } : { gte: key, lt: key + interval }
-      return { ...line, bounds, selected: isTicked(bounds) }
+      return { ...line, bounds, selected: isTicked(bounds) || (isFar(key) && ticked.includes(key)) }
     })
   }
 
