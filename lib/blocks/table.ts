@@ -37,7 +37,7 @@ function lookSmall(blocks: Blocks): boolean {
 }
 
 /** Where a set's table is in the cache, if its lease is live. */
-export class Table {
+export class WindowTable {
   at: Address = 0
   lease: Lease = EXPIRED
   /** When, by the cache's clock, it last needed room there. */
@@ -68,7 +68,7 @@ export class Table {
 }
 
 /** How many IDs two sets share, or -1 unless both of their tables are in the cache. */
-export function countTables(a: Table, b: Table): number {
+export function countTables(a: WindowTable, b: WindowTable): number {
   if (!a.lease.live || !b.lease.live) return -1
   a.lease.used = b.lease.used = true
   return kernels.countTables(a.at, b.at)

@@ -21,7 +21,7 @@ export interface Counts {
   readonly counts: Int32Array
 }
 
-class Counter {
+class OrdinalCounter {
   private readonly kernels = workbench().kernels
   private readonly words = workbench().counter
   private readonly start = this.words.byteOffset
@@ -119,9 +119,9 @@ class Counter {
   }
 }
 
-let made: Counter | undefined
+let made: OrdinalCounter | undefined
 
-export function counter(): Counter {
-  made ??= new Counter()
+export function counter(): OrdinalCounter {
+  made ??= new OrdinalCounter()
   return made
 }

@@ -14,7 +14,7 @@ import { Resident } from './arena.js'
 import type { Codes, Decoded } from './encoding.js'
 import type { Intervals } from './intervals.js'
 import type { Ranked, Ranking } from './ranking.js'
-import { Rows, wordsOf } from './rows.js'
+import { NumberRows, wordsOf } from './rows.js'
 import { type Slots, slotsOf } from './slots.js'
 import type { Summaries } from './summary.js'
 import { MOST_NUMBERS, workbench } from './workbench.js'
@@ -98,8 +98,8 @@ export class Numbers {
     return slot < 0 ? Number.NaN : this.at(slot)
   }
 
-  toRows(): Rows {
-    return new Rows(wordsOf(this.ids), this.borrowValues().slice())
+  toRows(): NumberRows {
+    return new NumberRows(wordsOf(this.ids), this.borrowValues().slice())
   }
 
   /** The numbers in the order of their IDs. They lie in the workbench's `output`, until its next use. */
@@ -118,7 +118,7 @@ export class Numbers {
   }
 
   /** Gives the rows from `from` up to `to`, which lie within its windows, their numbers or NaN. */
-  gather({ words, values }: Rows, from: number, to: number): void {
+  gather({ words, values }: NumberRows, from: number, to: number): void {
     const { codes, factor } = this
     const slots = this.slots.locate(words, from, to)
     const least = this.least

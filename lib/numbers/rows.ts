@@ -27,21 +27,21 @@ export function windowOfWords(words: Uint32Array, row: number): number {
 }
 
 /** IDs in ascending order, each with a number. As a change, NaN takes an ID's number away. */
-export class Rows {
-  static readonly NONE = new Rows(new Uint32Array(0), new Float64Array(0))
+export class NumberRows {
+  static readonly NONE = new NumberRows(new Uint32Array(0), new Float64Array(0))
 
   constructor(
     readonly words: Uint32Array,
     readonly values: Float64Array,
   ) {}
 
-  static allocate(length: number): Rows {
-    return new Rows(new Uint32Array(2 * length), new Float64Array(length))
+  static allocate(length: number): NumberRows {
+    return new NumberRows(new Uint32Array(2 * length), new Float64Array(length))
   }
 
   /** The change that takes the numbers of all these IDs away. */
-  static removing(ids: BlockSet): Rows {
-    return new Rows(wordsOf(ids), new Float64Array(ids.size).fill(Number.NaN))
+  static removing(ids: BlockSet): NumberRows {
+    return new NumberRows(wordsOf(ids), new Float64Array(ids.size).fill(Number.NaN))
   }
 
   get length(): number {
@@ -67,18 +67,18 @@ export class Rows {
   }
 
   /** A view, not a copy. */
-  slice(from: number, to = this.length): Rows {
-    return new Rows(this.words.subarray(2 * from, 2 * to), this.values.subarray(from, to))
+  slice(from: number, to = this.length): NumberRows {
+    return new NumberRows(this.words.subarray(2 * from, 2 * to), this.values.subarray(from, to))
   }
 
   /** The rows in the windows from `first` to `last`. */
-  windows(first: number, last: number): Rows {
+  windows(first: number, last: number): NumberRows {
     return this.slice(this.before(first), this.before(last + 1))
   }
 
   /** A copy of the rows that pass the test. */
-  filter(passes: (row: number) => boolean): Rows {
-    const next = Rows.allocate(this.length)
+  filter(passes: (row: number) => boolean): NumberRows {
+    const next = NumberRows.allocate(this.length)
     let length = 0
     for (let row = 0; row < this.length; row++) {
       if (passes(row)) next.set(length++, this.window(row), this.low(row), this.values[row])
@@ -90,10 +90,10 @@ export class Rows {
    * The rows after a change; these rows themselves if it changes nothing. With `isChange` they are
    * a change too, and so is the result, which keeps the removals of both.
    */
-  after(change: Rows, isChange = false): Rows {
+  after(change: NumberRows, isChange = false): NumberRows {
     if (change.length === 0) return this
     const { words, values } = this
-    const next = Rows.allocate(values.length + change.length)
+    const next = NumberRows.allocate(values.length + change.length)
     let length = 0
     let row = 0
     let differs = false

@@ -3,11 +3,11 @@
 import { symmetricDifference } from '../set/algebra.js'
 import type { BlockSet } from '../set/block-set.js'
 import type { Numbers } from './numbers.js'
-import { type Rows, setOfWords } from './rows.js'
+import { type NumberRows, setOfWords } from './rows.js'
 import { workbench } from './workbench.js'
 
 /** The segment's IDs after the change; the same set if it only replaces numbers. */
-export function splicedIds({ ids }: Numbers, change: Rows): BlockSet {
+export function splicedIds({ ids }: Numbers, change: NumberRows): BlockSet {
   const keeps = (row: number) => !Number.isNaN(change.values[row])
   const flips = change.filter((row) => keeps(row) !== ids.has(change.window(row), change.low(row)))
   return flips.length === 0 ? ids : symmetricDifference(ids, setOfWords(flips.words))
@@ -17,7 +17,7 @@ export function splicedIds({ ids }: Numbers, change: Rows): BlockSet {
  * The segment's numbers after the change, which must leave no more than a segment holds. They lie
  * in the workbench's `input`, until its next use.
  */
-export function splicedValues(numbers: Numbers, change: Rows): Float64Array {
+export function splicedValues(numbers: Numbers, change: NumberRows): Float64Array {
   const { ids } = numbers
   const { input } = workbench()
   const stored = numbers.borrowValues()

@@ -72,7 +72,7 @@ export function checkLimit(limit: unknown = Infinity): number {
 }
 
 /** Which IDs a page is taken from, and from which end. */
-interface Page {
+interface Paging {
   /** Undefined if nothing can follow `after`. */
   readonly span: Span | undefined
   readonly limit: number
@@ -80,9 +80,9 @@ interface Page {
 }
 
 const ALL: Span = { firstWindow: 0, firstLow: 0, lastWindow: LAST_WINDOW, lastLow: LAST_LOW }
-const WHOLE_RESULT: Page = { span: ALL, limit: Infinity, reverse: false }
+const WHOLE_RESULT: Paging = { span: ALL, limit: Infinity, reverse: false }
 
-function pageOf<Id>(kind: IdKind<Id>, options: QueryOptions<Id> | undefined): Page {
+function pageOf<Id>(kind: IdKind<Id>, options: QueryOptions<Id> | undefined): Paging {
   const given = checkOptions(options, 'after', 'limit', 'reverse', 'signal')
   const { after } = given
   const limit = checkLimit(given.limit)
@@ -105,7 +105,11 @@ export function* evaluateStripe(root: PlanNode, scope: Scope): Coroutine<BlockSe
   return BlockSet.keeping(blocks, start)
 }
 
-function* collectPage(plan: Plan, { span, limit, reverse }: Page, pace: Pace): Coroutine<BlockSet> {
+function* collectPage(
+  plan: Plan,
+  { span, limit, reverse }: Paging,
+  pace: Pace,
+): Coroutine<BlockSet> {
   if (!span || limit === 0) return BlockSet.EMPTY
   const from = reverse ? span.lastWindow : span.firstWindow
   // A limit that no set can reach is as good as none.
@@ -165,7 +169,7 @@ function wholeSets(sources: readonly Source[]): BlockSet[] | undefined {
   return sets.includes(undefined) ? undefined : (sets as BlockSet[])
 }
 
-function collect(plan: Eventually<Plan>, page: Page, pace: Pace): Eventually<BlockSet> {
+function collect(plan: Eventually<Plan>, page: Paging, pace: Pace): Eventually<BlockSet> {
   return whenReady(plan, (ready) => run(collectPage(ready, page, pace)))
 }
 

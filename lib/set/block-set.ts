@@ -2,7 +2,7 @@ import { HEADER_BYTES } from '../blob/blob.js'
 import { blocksOf, isFragmented } from '../blob/body.js'
 import { directories } from '../blob/directory.js'
 import { type Block, type Blocks, countIds, findBlock, MAX_BLOCKS } from '../blocks/block.js'
-import { countTables, Table } from '../blocks/table.js'
+import { countTables, WindowTable } from '../blocks/table.js'
 import { checkKept, keep, mark, release } from '../blocks/workspace.js'
 import { IdSetError } from '../errors.js'
 import { CHECKED } from '../kernels/checked.js'
@@ -51,7 +51,7 @@ export class BlockSet {
   holdsForms: boolean
   private lookUpsLeft: number
   /** Made when the set's blocks are first counted against another's. */
-  private table: Table | undefined
+  private table: WindowTable | undefined
   /** How many IDs stand before each block; made on first need. */
   private ranks: number[] | undefined
 
@@ -193,8 +193,8 @@ export class BlockSet {
       const count = countPacked(this, other)
       if (count >= 0) return count
     }
-    this.table ??= new Table()
-    other.table ??= new Table()
+    this.table ??= new WindowTable()
+    other.table ??= new WindowTable()
     if (this.table.isPossible && other.table.isPossible) {
       this.table.want(this.blocks)
       if (other !== this) other.table.want(other.blocks)

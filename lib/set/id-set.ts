@@ -1,3 +1,4 @@
+import { inAtLeast } from './at-least.js'
 import { BlockSet } from './block-set.js'
 import { type Builder, SetBuilder } from './builder.js'
 import { checkFitsUint32 } from './cursor.js'
@@ -9,7 +10,6 @@ import { rangeOf } from './range.js'
 import type { RoaringOptions } from './roaring/format.js'
 import { readRoaring } from './roaring/reader.js'
 import { SortedSet } from './sorted-set.js'
-import { inAtLeast } from './tally.js'
 
 /**
  * An immutable, compressed set of whole numbers from 0 to 2^53−1. It is an ordinary garbage-

@@ -10,7 +10,7 @@ export const ITEM_FIELDS = [...NUMBER_FIELDS, 'size', 'word', 'sold']
 const EXTREMES = [0, -0, 2 ** 53, -(2 ** 53), 2 ** 53 - 1, Number.MIN_VALUE, 1e300, -1e300, 0.1]
 
 /** Each field has its own kind of number: decimals, any doubles, dates, or small integers. */
-export function randomNumber({ random }: World, field: string): number | Date {
+function randomNumber({ random }: World, field: string): number | Date {
   if (field === 'day') return new Date(Date.UTC(2020, 0, random.below(1000)))
   if (field === 'weight')
     return random.chance(0.05) ? random.pick(EXTREMES) : random.fraction() - 0.3

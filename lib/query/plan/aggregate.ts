@@ -5,10 +5,10 @@
 import { type Blocks, countIds } from '../../blocks/block.js'
 import type { Eventually } from '../../eventually.js'
 import { AND } from '../../kernels/operations.js'
+import { addToCounts, reaching } from '../../set/at-least.js'
 import { uniteBlocks, xorBlocks } from '../../set/many.js'
 import { merge } from '../../set/merge.js'
 import type { Direction } from '../../set/stripes.js'
-import { addToTally, reaching } from '../../set/tally.js'
 import { cutWindows } from '../../set/windows.js'
 import type { Coroutine } from '../coroutine.js'
 import { Leaf } from './leaf.js'
@@ -47,13 +47,13 @@ const UNION: Aggregator<Blocks> = { combine: unite, join: unite, finish: only }
 const PARITY: Aggregator<Blocks> = { combine: xor, join: xor, finish: only }
 const COUNTS: Aggregator<Subtotal> = {
   finish: (digits) => digits,
-  combine: (group) => addToTally([], group),
+  combine: (group) => addToCounts([], group),
   join(both, second) {
     const digits: Blocks[] = []
     let carry = NO_BLOCKS
     for (let i = 0; i < second || second + i < both.length; i++) {
       const terms = [i < second ? both[i] : NO_BLOCKS, both[second + i] ?? NO_BLOCKS, carry]
-      const [sum, next = NO_BLOCKS] = addToTally([], terms)
+      const [sum, next = NO_BLOCKS] = addToCounts([], terms)
       digits.push(sum)
       carry = next
     }

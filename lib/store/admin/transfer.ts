@@ -1,6 +1,6 @@
 // Numbers and keys under the very IDs that they have, for the command's export and import.
 import { IdSetError } from '../../errors.js'
-import { Rows } from '../../numbers/rows.js'
+import { NumberRows } from '../../numbers/rows.js'
 import { invalidArgument } from '../../options.js'
 import { Pace } from '../../pace.js'
 import { BIGINT_IDS } from '../../set/id-kind.js'
@@ -87,7 +87,7 @@ export function writeNumbers<Id extends number | bigint, Set>(
     const places = Array.from(ids, (_, place) => place)
       .sort((a, b) => (ids[a] < ids[b] ? -1 : Number(ids[a] > ids[b])))
       .filter((place, i, sorted) => i === sorted.length - 1 || ids[sorted[i + 1]] !== ids[place])
-    const rows = Rows.allocate(places.length)
+    const rows = NumberRows.allocate(places.length)
     for (const [row, place] of places.entries()) {
       const [id, value] = [BIGINT_IDS.check(ids[place]), values[place]]
       if (!Number.isFinite(value)) throw invalidArgument(`The number of ID ${id}`, 'finite', value)

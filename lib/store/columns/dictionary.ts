@@ -5,7 +5,7 @@ import type { Counts } from '../../numbers/counter.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { partitionPoint } from '../../search.js'
-import { PAGE_ORDINALS, type Page } from '../records/dictionary.js'
+import { type DictionaryPage, PAGE_ORDINALS } from '../records/dictionary.js'
 import { detachedTag, hasPrefix } from '../records/tag-bytes.js'
 import type { Line, Selected, Selection, TagFilter, TagRange } from './column.js'
 import { BestLines, ORDERS, sortLines } from './lines.js'
@@ -29,7 +29,7 @@ export abstract class Dictionary {
   /** Another object once any value has changed. */
   abstract get identity(): object
 
-  protected abstract pages(indexes: readonly number[]): Eventually<readonly Page[]>
+  protected abstract pages(indexes: readonly number[]): Eventually<readonly DictionaryPage[]>
   /** The error for an ordinal that a column has and its dictionary lacks. */
   protected abstract missing(ordinal: number): Error
 
@@ -141,7 +141,7 @@ export abstract class Dictionary {
     return indexes
   }
 
-  private rankOf(page: Page, ordinal: number): number {
+  private rankOf(page: DictionaryPage, ordinal: number): number {
     const rank = page.ranks[ordinal & (PAGE_ORDINALS - 1)]
     if (rank < 0) throw this.missing(ordinal)
     return rank
@@ -152,7 +152,7 @@ export abstract class Dictionary {
     indexes: number[],
     best: BestLines | undefined,
     pace: Pace,
-    use: (page: Page, index: number) => 'done' | undefined,
+    use: (page: DictionaryPage, index: number) => 'done' | undefined,
   ) {
     for (let at = 0; at < indexes.length; at += PAGES_AT_ONCE) {
       if (at > 0 && best) yield* best.trim(pace)

@@ -19,7 +19,7 @@ import { RowGroup, type Run } from '../records/row-group.js'
 import { borrowBody } from '../records/segment.js'
 import { Changes } from './changes.js'
 import { Ranks } from './ranks.js'
-import { groupOf, type Rows, type TableDraft } from './table.js'
+import { type GroupRows, groupOf, type TableDraft } from './table.js'
 
 /** Scattered IDs are cut into groups of about this many. */
 const GROUP_ROWS = 16384
@@ -144,7 +144,7 @@ async function fold(
   for (const column of new Set([...group.chunks.keys(), ...changed.keys()])) {
     if (kept.has(column)) continue
     const stored = (head && (await table.chunk(head, column)))?.pairs() ?? new Pairs(0)
-    if (stored.length > 0 && stored.rows[stored.length - 1] >= (old as Rows).ids.size)
+    if (stored.length > 0 && stored.rows[stored.length - 1] >= (old as GroupRows).ids.size)
       throw malformedChunk()
     for (let i = 0; rankOfSlot && i < stored.length; i++)
       stored.rows[i] = rankOfSlot[stored.rows[i]]
@@ -184,7 +184,11 @@ function pairsAfter(stored: Pairs, changes: Pairs | undefined, rowLimit: number)
 const suitsRun = ({ isWide, count, lastLow }: Block) => !isWide && count * RUN_DENSITY > lastLow
 
 /** The old rows and the changed IDs, with the gaps in dense windows filled in. */
-async function rowsAfter(old: Rows | undefined, changes: Changes, pace: Pace): Promise<BlockSet> {
+async function rowsAfter(
+  old: GroupRows | undefined,
+  changes: Changes,
+  pace: Pace,
+): Promise<BlockSet> {
   const { length, words } = changes
   if (old?.isRun) {
     const window = old.ids.firstWindow
@@ -219,7 +223,7 @@ async function byColumn(changes: Changes, ranks: Ranks, pace: Pace): Promise<Map
   return new Map(lists.flatMap((pairs, column) => (pairs ? [[column, pairs] as const] : [])))
 }
 
-function ranksOfRows({ ids }: Rows, ranks: Ranks): Int32Array {
+function ranksOfRows({ ids }: GroupRows, ranks: Ranks): Int32Array {
   const { words } = new Ranks(ids)
   const found = new Int32Array(ids.size)
   for (let slot = 0; slot < found.length; slot++) found[slot] = ranks.of(words, slot)

@@ -1,7 +1,7 @@
 // Picking and ordering the lines of a facet.
 import type { Pace } from '../../pace.js'
 import type { Coroutine } from '../../query/coroutine.js'
-import type { Page } from '../records/dictionary.js'
+import type { DictionaryPage } from '../records/dictionary.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { Line, Selection } from './column.js'
 
@@ -43,7 +43,7 @@ export class BestLines {
   }
 
   /** No value of the page gets on the list with a lower count than this. */
-  barFor(page: Page): number {
+  barFor(page: DictionaryPage): number {
     const { last } = this
     const { order, limit } = this.selection
     if (limit === 0 || page.length === 0) return Infinity

@@ -1,5 +1,5 @@
 import { IdSetError } from '../../errors.js'
-import { PAGE_ORDINALS, Page } from '../records/dictionary.js'
+import { DictionaryPage, PAGE_ORDINALS } from '../records/dictionary.js'
 import { detachedTag } from '../records/tag-bytes.js'
 import { Dictionary } from './dictionary.js'
 
@@ -15,7 +15,7 @@ export class NameList extends Dictionary {
   constructor(
     stem: string,
     readonly length = 0,
-    private readonly held: readonly Page[] = [],
+    private readonly held: readonly DictionaryPage[] = [],
   ) {
     super(stem, held.length)
   }
@@ -33,7 +33,7 @@ export class NameList extends Dictionary {
       const values = pages[index]?.values() ?? []
       do values[ordinal++ % PAGE_ORDINALS] = tags[i++].slice(this.stem.length)
       while (i < tags.length && ordinal % PAGE_ORDINALS > 0)
-      pages[index] = Page.of(values)
+      pages[index] = DictionaryPage.of(values)
     }
     return new NameList(this.stem, this.length + tags.length, pages)
   }
@@ -62,8 +62,8 @@ export class NameList extends Dictionary {
     return 2 * bytes + (KEPT_TAG_BYTES + 2 * this.stem.length) * this.length
   }
 
-  protected pages(indexes: readonly number[]): Page[] {
-    return indexes.map((index) => this.held[index] ?? Page.EMPTY)
+  protected pages(indexes: readonly number[]): DictionaryPage[] {
+    return indexes.map((index) => this.held[index] ?? DictionaryPage.EMPTY)
   }
 
   protected missing(ordinal: number): Error {

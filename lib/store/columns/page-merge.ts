@@ -1,11 +1,11 @@
 import { push, sink } from '../../heap.js'
-import { PAGE_ORDINALS, type Page } from '../records/dictionary.js'
+import { type DictionaryPage, PAGE_ORDINALS } from '../records/dictionary.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { Line } from './column.js'
 
 /** The values of one page that are still to be listed: those from `rank` up to `end`, either way. */
 interface Cursor {
-  readonly page: Page
+  readonly page: DictionaryPage
   readonly firstOrdinal: number
   readonly end: number
   rank: number
@@ -31,14 +31,14 @@ export class PageMerge {
   }
 
   /** Takes the ranks from `from` up to `to` of the page at an index. */
-  add(page: Page, index: number, from: number, to: number): void {
+  add(page: DictionaryPage, index: number, from: number, to: number): void {
     const [rank, end] = this.step > 0 ? [from, to] : [to - 1, from - 1]
     const cursor = { page, firstOrdinal: index * PAGE_ORDINALS, end, rank, value: page.value(rank) }
     push(this.heap, cursor, this.precedes)
   }
 
   /** Lists the values that come before all of a page's or, without one, all that are left. */
-  listBefore(next: Page | undefined): void {
+  listBefore(next: DictionaryPage | undefined): void {
     const { heap, lines, step } = this
     const nextRank = next && step < 0 ? next.length - 1 : 0
     while (heap.length > 0 && !this.isFull) {

@@ -1,5 +1,5 @@
 import { partitionPoint } from '../../search.js'
-import type { Page } from '../records/dictionary.js'
+import type { DictionaryPage } from '../records/dictionary.js'
 import { compareTags, hasPrefix } from '../records/tag-bytes.js'
 import type { TagFilter } from './column.js'
 import { foldText, ranksContaining } from './text-search.js'
@@ -43,7 +43,7 @@ export class Sieve {
   }
 
   /** Returns false if nothing in the page passes. */
-  turnTo(page: Page): boolean {
+  turnTo(page: DictionaryPage): boolean {
     this.from = 0
     this.to = this.passesNone ? 0 : page.length
     for (const cut of this.starts) this.from = this.rankOf(cut, page)
@@ -65,7 +65,7 @@ export class Sieve {
   }
 
   /** The first rank after the cut, of those from `from` to `to`. */
-  private rankOf({ text, isAfter, asPrefix }: Cut, page: Page): number {
+  private rankOf({ text, isAfter, asPrefix }: Cut, page: DictionaryPage): number {
     const { from, to } = this
     const isBefore = (rank: number) => page.compare(rank, text, asPrefix) < Number(isAfter)
     if (from === to || !isBefore(from)) return from

@@ -11,7 +11,7 @@ import {
   schemaOf,
 } from '../records/column-records.js'
 import { damagedTag } from '../records/damage.js'
-import type { DictionaryState, Page } from '../records/dictionary.js'
+import type { DictionaryPage, DictionaryState } from '../records/dictionary.js'
 import type { Head } from '../records/head.js'
 import { COLUMNS_VERSION } from '../records/manifest.js'
 import type { PartRef } from '../records/part.js'
@@ -82,7 +82,7 @@ class StoredDictionary extends Dictionary {
     return this.state
   }
 
-  protected pages(indexes: readonly number[]): Eventually<readonly Page[]> {
+  protected pages(indexes: readonly number[]): Eventually<readonly DictionaryPage[]> {
     const names = namesFor(this.state)
     for (const index of indexes)
       names[index] ??= detachedTag(dictionaryPageName(this.column, index))

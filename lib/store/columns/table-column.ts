@@ -24,7 +24,7 @@ import type { Dictionary } from './dictionary.js'
 import { LargestTags, LISTED_TAGS } from './largest.js'
 import { ORDERS } from './lines.js'
 import { Ranks } from './ranks.js'
-import { groupOf, type Rows, type Table } from './table.js'
+import { type GroupRows, groupOf, type Table } from './table.js'
 
 /** Groups that are fetched together, and worked on between two chances to pause. */
 const GROUPS_AT_ONCE = 16
@@ -36,7 +36,7 @@ const LOOKED_UP = 1024
 /** What a column has in one row group. */
 interface Piece {
   readonly index: number
-  readonly rows: Rows | undefined
+  readonly rows: GroupRows | undefined
   readonly chunk: Chunk | undefined
   readonly flips: Flips
   /** The column's stretch of the flips. */
@@ -267,7 +267,7 @@ function countPiece({ rows, chunk, flips, from, to }: Piece, ids: BlockSet | und
 }
 
 /** Puts the rows' slots for the IDs from `from` up to `to` in `slots` and `ranks`. Returns how many. */
-function findSlots(rows: Rows, words: Uint32Array, from: number, to: number): number {
+function findSlots(rows: GroupRows, words: Uint32Array, from: number, to: number): number {
   const { size } = rows.ids
   // Where the IDs are many, walking along the rows is quicker than searching them for each.
   const own = !rows.isRun && 32 * (to - from) > size ? new Ranks(rows.ids).words : undefined
@@ -288,7 +288,7 @@ function findSlots(rows: Rows, words: Uint32Array, from: number, to: number): nu
 
 /** Those of the IDs that have a wanted ordinal in the chunk or, without `wanted`, any. */
 function storedHolders(
-  rows: Rows,
+  rows: GroupRows,
   chunk: Chunk,
   ids: BlockSet | undefined,
   wanted: Uint8Array | undefined,

@@ -17,7 +17,7 @@ const KEPT_MASKS = 2
 const MASK_OBJECT_BYTES = 320
 
 /** The IDs of a row group. An ID's rank among them is its slot in the group's chunks. */
-export class Rows {
+export class GroupRows {
   readonly slots: Slots
   /** Whether they are the first IDs of one window, so that a slot is a low part. */
   readonly isRun: boolean
@@ -48,18 +48,18 @@ export class Rows {
   }
 }
 
-export type GroupPart = Chunk | Rows
+export type GroupPart = Chunk | GroupRows
 export type GroupPartKind = PartKind.Chunk | PartKind.Segment
 
 /** The result keeps the payload. */
 export function decodeGroupPart(kind: GroupPartKind, payload: Uint8Array): GroupPart {
   if (kind === PartKind.Chunk) return new Chunk(payload)
-  return new Rows(new BlockSet(readBody(payload, 0, payload.length)))
+  return new GroupRows(new BlockSet(readBody(payload, 0, payload.length)))
 }
 
 export const groupOf = (head: Head) => (head.columnRecord as RowGroup | undefined) ?? RowGroup.EMPTY
 
-const rowsOfRuns = new WeakMap<Run, Rows>()
+const rowsOfRuns = new WeakMap<Run, GroupRows>()
 
 export abstract class Table {
   /** The first window of each group, ascending. The first group also has all earlier ones. */
@@ -75,13 +75,13 @@ export abstract class Table {
   }
 
   /** Undefined if the group has no chunks. */
-  rows(head: Head): Eventually<Rows | undefined> {
+  rows(head: Head): Eventually<GroupRows | undefined> {
     const { rows } = groupOf(head)
     if (!rows || !isRun(rows))
-      return rows && (this.part(head, rows, PartKind.Segment) as Eventually<Rows>)
+      return rows && (this.part(head, rows, PartKind.Segment) as Eventually<GroupRows>)
     const known = rowsOfRuns.get(rows)
     if (known) return known
-    const made = new Rows(new BlockSet([solidBlock(rows.window, 0, rows.length - 1)]))
+    const made = new GroupRows(new BlockSet([solidBlock(rows.window, 0, rows.length - 1)]))
     rowsOfRuns.set(rows, made)
     return made
   }

@@ -1,5 +1,5 @@
 // Finding a piece of text in a dictionary's values, whatever their case and accents.
-import type { Page } from '../records/dictionary.js'
+import type { DictionaryPage } from '../records/dictionary.js'
 
 /** No tag holds a lone surrogate, and folding leaves one as it is. */
 const SEPARATOR = '\ud800'
@@ -14,7 +14,7 @@ export function foldText(text: string): string {
  * A 1 for the rank of each value that has the needle, which is folded and not empty; undefined if
  * none has. With `afterColon`, only what follows a value's first colon counts.
  */
-export function ranksContaining(page: Page, needle: string, afterColon: boolean) {
+export function ranksContaining(page: DictionaryPage, needle: string, afterColon: boolean) {
   const { text, starts } = foldPage(page)
   let ranks: Uint8Array | undefined
   for (let rank = 0, at = text.indexOf(needle); at >= 0; at = text.indexOf(needle, at + 1)) {
@@ -29,7 +29,7 @@ export function ranksContaining(page: Page, needle: string, afterColon: boolean)
 }
 
 /** The whole page is folded in one go, which is many times quicker than each value by itself. */
-function foldPage(page: Page): { text: string; starts: Int32Array } {
+function foldPage(page: DictionaryPage): { text: string; starts: Int32Array } {
   if (page.isAscii) return { text: page.text.toLowerCase(), starts: page.starts }
   const values = Array.from({ length: page.length }, (_, rank) => page.value(rank))
   const folded = foldText(values.join(SEPARATOR)).split(/\ud800/u)

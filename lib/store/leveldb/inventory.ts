@@ -5,7 +5,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ByteReader } from '../../blob/bytes.js'
 import { codeOf, isInUse, readIfThere } from './files.js'
-import { type Batch, batchesOf, scanLog } from './log-file.js'
+import { batchesOf, type LogBatch, scanLog } from './log-file.js'
 
 /** The files of a database at one instant. */
 export interface Inventory {
@@ -24,7 +24,7 @@ export interface Inventory {
 export interface Log {
   readonly file: string
   readonly number: number
-  readonly batches: Batch[]
+  readonly batches: LogBatch[]
   /** The offset after the last of the batches. */
   readonly end: number
 }

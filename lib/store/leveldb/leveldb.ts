@@ -8,7 +8,7 @@ import {
   type Operation,
   writeChained,
 } from '../backends/level/database.js'
-import type { Batch } from './log-file.js'
+import type { LogBatch } from './log-file.js'
 
 /**
  * One batch. A small one goes past `db.batch`, which would take longer to prepare it than LevelDB
@@ -36,7 +36,7 @@ export async function openLevelDb(folder: string, createIfMissing: boolean): Pro
 }
 
 /** The last operation on each key that starts with `prefix`, which is all that the batches leave. */
-export async function netEffect(batches: Iterable<Batch>, prefix = ''): Promise<Operation[]> {
+export async function netEffect(batches: Iterable<LogBatch>, prefix = ''): Promise<Operation[]> {
   const pace = new Pace()
   const latest = new Map<string, Operation>()
   for (const batch of batches) {

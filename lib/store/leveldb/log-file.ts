@@ -67,7 +67,7 @@ const BATCH_HEADER_BYTES = 12
 const PUT = 1
 
 /** A log's record: the sequence number of its first operation, their count, and the operations. */
-export class Batch {
+export class LogBatch {
   constructor(private readonly bytes: Buffer) {}
 
   /** LevelDB numbers all the operations that it has ever been given. */
@@ -92,7 +92,7 @@ export class Batch {
   }
 }
 
-export const batchesOf = ({ records }: LogScan) => records.map(({ bytes }) => new Batch(bytes))
+export const batchesOf = ({ records }: LogScan) => records.map(({ bytes }) => new LogBatch(bytes))
 
 /** Puts flipped bits right, and makes other damage void: LevelDB's repair would take it as data. */
 export function mendLog(log: Uint8Array): void {

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { codeOf } from './files.js'
 import { isLog, type Log, logsAmong, numberOf } from './inventory.js'
-import { type Batch, BLOCK_BYTES, batchesOf, scanLog } from './log-file.js'
+import { BLOCK_BYTES, batchesOf, type LogBatch, scanLog } from './log-file.js'
 
 interface OpenLog {
   readonly file: string
@@ -18,7 +18,7 @@ interface OpenLog {
 
 /** The batches that have been added. They come again unless they are accepted. */
 export interface Appended {
-  readonly batches: Batch[]
+  readonly batches: LogBatch[]
   /** False if some may be missing, or if the writer has cut off one that was accepted. */
   readonly isWhole: boolean
   accept(): void
@@ -55,7 +55,7 @@ export class LogTail {
   }
 
   async read(): Promise<Appended> {
-    let batches: Batch[] = []
+    let batches: LogBatch[] = []
     let isWhole = true
     const reached = new Map<OpenLog, Pick<OpenLog, 'end' | 'length'>>()
     for (const log of this.logs) {

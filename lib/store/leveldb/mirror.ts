@@ -12,7 +12,7 @@ import {
 import { EVERY_HEAD, noteHead } from '../backends/level/keys.js'
 import { type Folder, withSoundInventory } from './folder.js'
 import { chunksOf, netEffect, openLevelDb, writeDirectly } from './leveldb.js'
-import type { Batch } from './log-file.js'
+import type { LogBatch } from './log-file.js'
 import { LogTail } from './log-tail.js'
 import { type PrivateCopy, withPrivateCopy } from './private-copy.js'
 import { keysWrittenAfter } from './table-file.js'
@@ -36,7 +36,7 @@ export function headsAmong(operations: Operation[], prefix: string, names = new 
 interface Previous {
   readonly mirror: Mirror
   /** The end of its log, which the writer may have deleted by now. */
-  readonly unseen: Batch[]
+  readonly unseen: LogBatch[]
   /** Is given the heads that have been written since the state that it shows. */
   readonly writtenHeads: Set<string>
 }
@@ -86,7 +86,7 @@ export class Mirror {
   }
 
   /** Writes the batches, and gives their net effect. Doing it twice does no harm. */
-  async apply(batches: Batch[], prefix = this.prefix): Promise<Operation[]> {
+  async apply(batches: LogBatch[], prefix = this.prefix): Promise<Operation[]> {
     const operations = await netEffect(batches, prefix)
     for (const chunk of chunksOf(operations)) await writeDirectly(this.root, chunk, false)
     return operations
@@ -114,7 +114,7 @@ export class Mirror {
   private async findWritten(
     { unseen, writtenHeads }: Previous,
     newer: PrivateCopy,
-    logged: Batch[],
+    logged: LogBatch[],
     last: number,
   ): Promise<void> {
     const { prefix } = this

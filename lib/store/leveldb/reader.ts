@@ -9,7 +9,7 @@ import type { Database, Source } from '../backends/level/database.js'
 import type { LevelHandle, Update } from '../backends/level/handle.js'
 import { LevelRecords } from '../backends/level/records.js'
 import { checkLastCommit, type Folder, findDamage } from './folder.js'
-import type { Batch } from './log-file.js'
+import type { LogBatch } from './log-file.js'
 import { readMarker } from './marker-file.js'
 import { headsAmong, Mirror } from './mirror.js'
 
@@ -45,7 +45,7 @@ export class FolderReader implements LevelHandle {
 
   async findUpdate(): Promise<Update | undefined> {
     const { mirror } = this
-    let unseen: Batch[] = []
+    let unseen: LogBatch[] = []
     try {
       // The folder is listed first, so that the logs in the listing hold every commit made before it.
       const isCurrent = mirror.isCurrent() && !this.records.hasFailed

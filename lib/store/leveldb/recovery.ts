@@ -12,7 +12,7 @@ import { AS_BYTES, type Database, isSameValue, type Operation } from '../backend
 import { codeOf } from './files.js'
 import { type Inventory, isKeptLog, keptLogName, logsAmong, readVersion } from './inventory.js'
 import { chunksOf, netEffect, openLevelDb, writeDirectly } from './leveldb.js'
-import { Batch, scanLog } from './log-file.js'
+import { LogBatch, scanLog } from './log-file.js'
 import { TEMPORARY_FILE } from './marker-file.js'
 
 /** Opens the folder that `inventory` describes, and makes sure that its logs are recovered whole. */
@@ -88,7 +88,7 @@ export async function cutFailedWrite(folder: string, operations: Operation[]): P
   const log = await readFile(path)
   const { records, end, damagedAt } = await scanLog(log)
   const last = records.at(-1)
-  const length = last && holdsJust(new Batch(last.bytes), operations) ? last.start : end
+  const length = last && holdsJust(new LogBatch(last.bytes), operations) ? last.start : end
   if (damagedAt !== undefined || length === log.length) return
   const file = await open(path, 'r+')
   try {
@@ -99,7 +99,7 @@ export async function cutFailedWrite(folder: string, operations: Operation[]): P
   }
 }
 
-function holdsJust(batch: Batch, operations: Operation[]): boolean {
+function holdsJust(batch: LogBatch, operations: Operation[]): boolean {
   const held = [...batch.operations()]
   const isSame = (a: Operation, b: Operation) =>
     isSameValue(a.key, b.key) && isSameValue(valueAfter(a), valueAfter(b))
@@ -108,7 +108,7 @@ function holdsJust(batch: Batch, operations: Operation[]): boolean {
 
 const logsIn = (folder: string) => logsAmong(readdirSync(folder))
 
-export function bytesInLogs(folder: string): number {
+function bytesInLogs(folder: string): number {
   const sizeOf = (log: string) => statSync(join(folder, log), { throwIfNoEntry: false })?.size ?? 0
   return logsIn(folder).reduce((sum, log) => sum + sizeOf(log), 0)
 }

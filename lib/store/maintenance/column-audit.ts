@@ -13,7 +13,7 @@ import { digestWith } from '../reading/verified-read.js'
 import { View } from '../reading/view.js'
 import { type ColumnPlace, parseColumnName, SCHEMA, schemaOf } from '../records/column-records.js'
 import { damagedTag, subjectOf } from '../records/damage.js'
-import { DictionaryState, PAGE_ORDINALS, Page } from '../records/dictionary.js'
+import { DictionaryPage, DictionaryState, PAGE_ORDINALS } from '../records/dictionary.js'
 import type { Head } from '../records/head.js'
 import { COLUMNS_VERSION } from '../records/manifest.js'
 import { RowGroup } from '../records/row-group.js'
@@ -128,7 +128,7 @@ export class ColumnAudit {
     if (!record || record instanceof Schema) return
     const { column, page, window } = parseColumnName(tag) as ColumnPlace
     if (record instanceof DictionaryState) this.sumsOf(column).state = record
-    else if (record instanceof Page) this.notePage(tag, this.sumsOf(column), page, record)
+    else if (record instanceof DictionaryPage) this.notePage(tag, this.sumsOf(column), page, record)
     else if (record instanceof RowGroup) {
       const table = new StoredTable(this.view, schema.windows)
       const index = table.ownerOf(window)
@@ -143,7 +143,7 @@ export class ColumnAudit {
     }
   }
 
-  private notePage(name: string, sums: Sums, index: number, page: Page): void {
+  private notePage(name: string, sums: Sums, index: number, page: DictionaryPage): void {
     for (let rank = 0; rank < page.length; rank++) {
       sums.values.stored.add(index * PAGE_ORDINALS + page.slots[rank], hashTag(page.value(rank)))
     }

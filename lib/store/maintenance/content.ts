@@ -1,6 +1,6 @@
 // What a store holds, in the pieces in which it is copied: from a survey into an archive or another
 // store, and from an archive into a store.
-import type { Rows } from '../../numbers/rows.js'
+import type { NumberRows } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { KeyList } from '../records/key-list.js'
 import {
@@ -25,7 +25,7 @@ export interface KeyPage {
 export type Content =
   | { type: 'ids'; tag: string; ids: BlockSet }
   | { type: 'metadata'; tag: string; packed: Uint8Array }
-  | { type: 'numbers'; tag: string; rows: Rows }
+  | { type: 'numbers'; tag: string; rows: NumberRows }
   | { type: 'nextId'; tag: string; next: number }
   | KeyPage
 

@@ -4,7 +4,7 @@ import { encodeBlocks } from '../../blob/encode.js'
 import { UNENCODED } from '../../blocks/block.js'
 import { verifyBlocks } from '../../blocks/expand.js'
 import type { Profile } from '../../codecs/profile.js'
-import { type Rows, setOfWords } from '../../numbers/rows.js'
+import { type NumberRows, setOfWords } from '../../numbers/rows.js'
 import { MOST_NUMBERS } from '../../numbers/workbench.js'
 import { BlockSet } from '../../set/block-set.js'
 import { isDamage } from '../failures.js'
@@ -64,7 +64,7 @@ export class FrameEntries {
   }
 
   /** With its pending changes, a segment may have more numbers than an entry can. */
-  private addNumbers(tag: string, all: Rows): void {
+  private addNumbers(tag: string, all: NumberRows): void {
     for (let rest = all; rest.length > 0; ) {
       const fitting =
         rest.length > MOST_NUMBERS ? rest.before(rest.window(MOST_NUMBERS)) : rest.length
@@ -151,7 +151,7 @@ export class EntryVerifier {
   private tag = ''
   private lastWindow = -1
 
-  follow(content: Content): void {
+  verify(content: Content): void {
     const { tag } = content
     const order = compareTags(tag, this.tag)
     if (order < 0) throw damagedArchive('its tags are out of order')

@@ -106,7 +106,7 @@ async function verify(archive: unknown, spill: Spill, { signal, onProgress }: Re
       hadColumns = first.columns === true
     } else if (isPackedArray(frame)) {
       for (const content of contentsOf(frame, onlyTags)) {
-        entries.follow(content)
+        entries.verify(content)
         counts.add(content)
         if (pace.due()) await pace.pause()
       }

@@ -3,7 +3,7 @@
 import { LAST_WINDOW } from '../../blocks/block.js'
 import { verifyBlocks } from '../../blocks/expand.js'
 import type { IdSetError } from '../../errors.js'
-import { Rows } from '../../numbers/rows.js'
+import { NumberRows } from '../../numbers/rows.js'
 import { Pace } from '../../pace.js'
 import { BlockSet } from '../../set/block-set.js'
 import type { Totals } from '../backends/backend.js'
@@ -207,7 +207,7 @@ async function readNumbers(
   const [segment] = head.directory ? await view.segments(head, [index]) : []
   const [from, to] = segment ? head.pendingIn(index) : [0, head.pending.length]
   verifyBlocks(head.patch(segment?.stored ?? BlockSet.EMPTY, from, to).blocks)
-  const stored = segment?.numbers?.toRows() ?? Rows.NONE
+  const stored = segment?.numbers?.toRows() ?? NumberRows.NONE
   const rows = stored.after(head.pending.rows(from, to)).windows(first, LAST_WINDOW)
   return rows.length > 0 && { type: 'numbers', tag: head.tag, rows }
 }

@@ -30,7 +30,7 @@ export async function* listEntries(
   const earlier = new EarlierHeads(view.pointInTime, prefix, start)
   for await (const page of view.listRecords(prefix, start)) {
     if (page.length === 0) continue
-    for (const { record } of page) view.tally(record)
+    for (const { record } of page) view.noteRead(record)
     while (earlier.catchUp()) if (pace.due()) await pace.pause()
     view.checkOpen()
     yield earlier.rewind(page, page[page.length - 1].tag)

@@ -5,7 +5,7 @@ import { allReady, type Eventually, whenReady } from '../../eventually.js'
 import type { Intervals } from '../../numbers/intervals.js'
 import type { Numbers, Tally } from '../../numbers/numbers.js'
 import type { Ranking } from '../../numbers/ranking.js'
-import { Rows } from '../../numbers/rows.js'
+import { NumberRows } from '../../numbers/rows.js'
 import { Summaries, type Summary } from '../../numbers/summary.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
@@ -213,7 +213,7 @@ export function tallyNumbers(
   )
 }
 
-/** The number of each of some ascending IDs, which are given as in `Rows`; NaN where there is none. */
+/** The number of each of some ascending IDs, which are given as in `NumberRows`; NaN where there is none. */
 export function* gather(
   view: View,
   head: Head,
@@ -221,7 +221,7 @@ export function* gather(
   pace: Pace,
 ): Coroutine<Float64Array> {
   const { directory, pending } = head
-  const rows = new Rows(words, new Float64Array(words.length / 2).fill(Number.NaN))
+  const rows = new NumberRows(words, new Float64Array(words.length / 2).fill(Number.NaN))
   for (let row = 0; directory && row < rows.length; ) {
     const index = directory.ownerOf(rows.window(row))
     const from = rows.before(directory.firstWindow(index))

@@ -126,7 +126,7 @@ async function readFollowing<T>(
     // Work that starts before the server has answered is good only if nothing had changed.
     const isCurrent =
       !isEarly || caughtUp.then((follows) => follows && timeline.version === version)
-    const [outcome] = await Promise.allSettled([follow(state, work), isCurrent])
+    const [outcome] = await Promise.allSettled([attemptFollowing(state, work), isCurrent])
     if (!(await isCurrent)) continue
     if (outcome.status === 'rejected') throw outcome.reason
     if (outcome.value !== TORN) return outcome.value
@@ -140,7 +140,7 @@ async function readFollowing<T>(
   }
 }
 
-async function follow<T>(state: StoreState, work: Work<T>): Promise<T | typeof TORN> {
+async function attemptFollowing<T>(state: StoreState, work: Work<T>): Promise<T | typeof TORN> {
   const view = new FollowingView(state)
   try {
     const result = await work(view)

@@ -9,7 +9,7 @@ import type { View } from './view.js'
 
 const KEY = derivedKey('totals')
 
-export class Totals {
+export class StatsTotals {
   readonly tags = { tags: 0, ids: 0, segments: 0, pendingChanges: 0, bytes: 0 }
   readonly others = { numberFields: 0, numbers: 0, keys: 0 }
   isComplete = false
@@ -42,7 +42,7 @@ export class Totals {
 }
 
 export function patchTotals(cache: Cache, changes: readonly HeadChange[]): void {
-  const totals = cache.peek<Totals>(KEY)
+  const totals = cache.peek<StatsTotals>(KEY)
   if (!totals) return
   for (const { before, after } of changes) {
     if (!before?.isComplete || before.damage || !after.isComplete) cache.delete(KEY)
@@ -54,16 +54,16 @@ export function patchTotals(cache: Cache, changes: readonly HeadChange[]): void 
 }
 
 /** The result may change with the next commit, so the caller copies it at once. */
-export async function totalsOf(view: View): Promise<Totals> {
+export async function totalsOf(view: View): Promise<StatsTotals> {
   const { state, pointInTime, cache, consistency } = view
   await view.settle()
   const isLatest = consistency.seesEveryCommit && pointInTime.version === state.timeline.version
-  const known = isLatest ? cache.get<Totals>(KEY) : undefined
+  const known = isLatest ? cache.get<StatsTotals>(KEY) : undefined
   if (known?.isComplete) return known
   // The cache's totals take in the commits that are made during the walk, and then its result.
-  const kept = isLatest && !known ? new Totals() : undefined
+  const kept = isLatest && !known ? new StatsTotals() : undefined
   if (kept) cache.set(KEY, kept, true)
-  const totals = new Totals()
+  const totals = new StatsTotals()
   try {
     for await (const page of listHeads(view, '')) {
       for (const head of await view.complete(page)) {

@@ -23,7 +23,7 @@ const MAX_LARGE_ATTEMPTS = 4
 const PAGE_HEADS = 256
 
 /** What a listing gave, in a few numbers however long it was. */
-interface Listed {
+interface ListingDigest {
   readonly prefix: string
   readonly from: string | undefined
   /** The last tag, if the caller stopped there; undefined if the listing reached its end. */
@@ -33,7 +33,7 @@ interface Listed {
 
 /** Reads heads from an instant where that has them, and else from the server. It notes what it saw. */
 class RecordingView extends View {
-  readonly listings: Listed[] = []
+  readonly listings: ListingDigest[] = []
   hasAskedServer = false
 
   constructor(
@@ -53,7 +53,7 @@ class RecordingView extends View {
       .get(prefix)
       ?.filter(({ tag }) => compareTags(tag, from ?? '') >= 0)
     this.hasAskedServer ||= !kept
-    const listed: Listed = { prefix, from, upTo: '', digest: 0 }
+    const listed: ListingDigest = { prefix, from, upTo: '', digest: 0 }
     this.listings.push(listed)
     for await (const page of kept ? pagesOf(kept) : super.listRecords(prefix, from)) {
       for (const head of page) listed.digest = digestWith(listed.digest, head)

@@ -178,7 +178,7 @@ export class View {
     return whenReady(backend.readParts(head.tag, numbers), (found) => {
       this.checkOpen()
       const records = found.map(
-        (record, i) => this.tally(record) ?? this.pointInTime.part(numbers[i]),
+        (record, i) => this.noteRead(record) ?? this.pointInTime.part(numbers[i]),
       )
       if (!isContended || !records.includes(undefined)) return records
       // A part that is gone is damage only if the head still names it.
@@ -202,7 +202,7 @@ export class View {
     if (this.pointInTime.failure) throw this.pointInTime.failure
   }
 
-  tally(record: Uint8Array | undefined): Uint8Array | undefined {
+  noteRead(record: Uint8Array | undefined): Uint8Array | undefined {
     this.reads.records++
     this.reads.bytes += record?.length ?? 0
     return record
@@ -228,7 +228,7 @@ export class View {
       return this.complete(
         wanted.map(
           (tag, k) =>
-            this.pointInTime.head(tag) ?? this.decode(tag, this.tally(records[k]), known?.[k]),
+            this.pointInTime.head(tag) ?? this.decode(tag, this.noteRead(records[k]), known?.[k]),
         ),
       )
     })

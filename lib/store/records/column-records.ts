@@ -1,6 +1,6 @@
 // The names of the heads that hold the stored columns, and which kind of record each has.
 import { malformedHead } from './damage.js'
-import { DictionaryState, Page } from './dictionary.js'
+import { DictionaryPage, DictionaryState } from './dictionary.js'
 import { type ColumnRecord, Head } from './head.js'
 import { RowGroup } from './row-group.js'
 import { Schema } from './schema.js'
@@ -43,7 +43,12 @@ export function parseColumnName(name: string): ColumnPlace | undefined {
   return { kind, column, page, window }
 }
 
-const RECORDS = { schema: Schema, dictionary: DictionaryState, page: Page, 'row group': RowGroup }
+const RECORDS = {
+  schema: Schema,
+  dictionary: DictionaryState,
+  page: DictionaryPage,
+  'row group': RowGroup,
+}
 
 /** Throws CORRUPT unless the bytes are a record of the kind that the name says. */
 export function decodeColumnRecord(name: string, bytes: Uint8Array): ColumnRecord {
@@ -65,4 +70,4 @@ export const dictionaryOf = (head: Head) =>
   (head.columnRecord as DictionaryState | undefined) ?? DictionaryState.EMPTY
 
 export const dictionaryPageOf = (head: Head) =>
-  (head.columnRecord as Page | undefined) ?? Page.EMPTY
+  (head.columnRecord as DictionaryPage | undefined) ?? DictionaryPage.EMPTY

@@ -60,8 +60,8 @@ export class DictionaryState implements ColumnRecord {
  * The values of one page, in tag order. A value's `rank` is its place in that order, and its `slot`
  * is its ordinal less the page's first.
  */
-export class Page implements ColumnRecord {
-  static readonly EMPTY = Page.of([])
+export class DictionaryPage implements ColumnRecord {
+  static readonly EMPTY = DictionaryPage.of([])
 
   readonly length: number
   /** The rank of each slot, or -1. */
@@ -80,7 +80,7 @@ export class Page implements ColumnRecord {
   }
 
   /** A page in which slot `i` has `values[i]`, if that is defined. No value may be repeated. */
-  static of(values: readonly (string | undefined)[]): Page {
+  static of(values: readonly (string | undefined)[]): DictionaryPage {
     const used: number[] = []
     for (let slot = 0; slot < values.length; slot++) if (values[slot] !== undefined) used.push(slot)
     used.sort((a, b) => compareTags(values[a] as string, values[b] as string))
@@ -88,11 +88,11 @@ export class Page implements ColumnRecord {
     const starts = new Int32Array(used.length + 1)
     for (const [rank, { length }] of sorted.entries()) starts[rank + 1] = starts[rank] + length
     const text = sorted.join('')
-    return new Page(text, !/[^\0-\x7f]/.test(text), starts, Uint16Array.from(used))
+    return new DictionaryPage(text, !/[^\0-\x7f]/.test(text), starts, Uint16Array.from(used))
   }
 
   /** A count, each value's slot less its rank, each one's length, and the values. */
-  static decode(bytes: Uint8Array): Page {
+  static decode(bytes: Uint8Array): DictionaryPage {
     const length = bytes.length < 2 ? 0 : readU16(bytes, 0)
     if (length === 0 || length > PAGE_ORDINALS || bytes.length < 2 + 4 * length) {
       throw malformedHead('length')
@@ -109,7 +109,7 @@ export class Page implements ColumnRecord {
     if (starts[length] !== utf8.length || !ascend(utf8, starts)) throw malformedHead('order')
     const text = textOf(utf8)
     if (text.length < utf8.length) countUnits(utf8, starts)
-    const page = new Page(text, text.length === utf8.length, starts, slots)
+    const page = new DictionaryPage(text, text.length === utf8.length, starts, slots)
     for (let rank = 0; rank < length; rank++) {
       if (page.ranks[slots[rank]] !== rank) throw malformedHead('slot')
     }

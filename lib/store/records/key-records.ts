@@ -92,12 +92,12 @@ export const nodeName = (print: number, depth: number) =>
 export const childrenOf = (name: string) => Array.from('0123456789abcdef', (digit) => name + digit)
 
 /** Fingerprints in ascending order, each with an ID. */
-export interface Pairs {
+export interface PrintsAndIds {
   readonly prints: Uint32Array
   readonly ids: Float64Array
 }
 
-export const NO_PAIRS: Pairs = { prints: new Uint32Array(0), ids: new Float64Array(0) }
+export const NO_PAIRS: PrintsAndIds = { prints: new Uint32Array(0), ids: new Float64Array(0) }
 
 const HAS_CHILDREN = 0x80
 const PRINT_BYTES = 4
@@ -117,7 +117,7 @@ export class KeyNode {
   }
 
   /** Undefined for a node that holds nothing and leads nowhere. */
-  static encode({ prints, ids }: Pairs, hasChildren: boolean): Uint8Array | undefined {
+  static encode({ prints, ids }: PrintsAndIds, hasChildren: boolean): Uint8Array | undefined {
     if (ids.length === 0 && !hasChildren) return undefined
     let largest = 0
     for (let i = 0; i < ids.length; i++) if (ids[i] > largest) largest = ids[i]
@@ -162,7 +162,7 @@ export class KeyNode {
   }
 
   /** Its pairs, with `added` among them. */
-  pairs(added: Pairs = NO_PAIRS): Pairs {
+  pairs(added: PrintsAndIds = NO_PAIRS): PrintsAndIds {
     const { bytes, width, length } = this
     const { prints: newPrints, ids: newIds } = added
     const prints = new Uint32Array(length + newIds.length)

@@ -1,6 +1,6 @@
 import { NO_BYTES } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
-import { Rows } from '../../numbers/rows.js'
+import { NumberRows } from '../../numbers/rows.js'
 import { BlockSet } from '../../set/block-set.js'
 import { collectWide } from '../../set/collect.js'
 import { readF64, readU16, readU48, sameBytes, writeF64, writeU16, writeU48 } from './fields.js'
@@ -180,8 +180,8 @@ export class Pending {
   }
 
   /** Only in a number field: the entries from `from` up to `to` as rows, with NaN for a removal. */
-  rows(from = 0, to = this.length): Rows {
-    const rows = Rows.allocate(to - from)
+  rows(from = 0, to = this.length): NumberRows {
+    const rows = NumberRows.allocate(to - from)
     for (let i = from; i < to; i++)
       rows.set(i - from, this.window(i), this.low(i), this.numberAt(i))
     return rows

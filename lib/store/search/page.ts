@@ -24,7 +24,7 @@ const SPARE_IDS = 32
 const past = (value: SortValue): Entry => ({ window: LAST_WINDOW, low: LAST_LOW, value })
 
 /** Collects a page: it passes over the offset, keeps `limit` IDs, and notes whether another follows. */
-export class Page<Id> {
+export class PageCollector<Id> {
   readonly ids: Id[] = []
   private skip: number
   private hasMore = false

@@ -20,7 +20,7 @@ import { findKeys } from '../keys/look-up.js'
 import type { View } from '../reading/view.js'
 import { match } from './match.js'
 import { addFacet, fillLines } from './nested.js'
-import { Page } from './page.js'
+import { PageCollector } from './page.js'
 import { Panel } from './panel.js'
 import type { CheckedRequest } from './request.js'
 import { findSubjects, setOfFound } from './subjects.js'
@@ -53,7 +53,7 @@ export function* search<Id>(
   for (const { by, descending } of size > 0 ? request.sorting.fields : []) {
     orders.push((yield* panel.field(by).sorted()).order(descending))
   }
-  const page = new Page(kind, request, orders, pace)
+  const page = new PageCollector(kind, request, orders, pace)
   if (size > 0 && request.sorting.ties === 'listed')
     yield* page.takeListed(found, list, request.after)
   else if (size > 0) yield* page.takeSorted(found, request.after)

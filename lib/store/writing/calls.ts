@@ -115,8 +115,8 @@ export class StepList<Id> {
       for (const step of stepsFor(ids)) this.push(step)
       return this
     }
-    const follow = (found: Float64Array) => stepsFor(unite(ids, setOfKeyed(found)))
-    const step = { type: 'keys', keys: this.packed(keys), follow } as const
+    const nextSteps = (found: Float64Array) => stepsFor(unite(ids, setOfKeyed(found)))
+    const step = { type: 'keys', keys: this.packed(keys), nextSteps } as const
     return this.push(
       assigns
         ? { ...step, action: 'assign', highest: highestIn(ids) }
@@ -149,18 +149,18 @@ export class StepList<Id> {
   drop(id: Id | string): this {
     this.writesItems = true
     if (!isKey(id, this.takesKeys)) return this.push(dropping(this.pointOf(id)))
-    const follow = ([found]: Float64Array) =>
+    const nextSteps = ([found]: Float64Array) =>
       found === NO_ID ? [] : [dropping(pointOfKeyed(found))]
-    return this.push({ type: 'keys', keys: KeyList.of([id]), action: 'find', follow })
+    return this.push({ type: 'keys', keys: KeyList.of([id]), action: 'find', nextSteps })
   }
 
   /** Gives each key an ID if it has none. */
-  assigning(keys: KeyStep['keys'], next: KeyStep['follow'] = () => []): this {
-    const follow: KeyStep['follow'] = (ids, firstNew) => {
+  assigning(keys: KeyStep['keys'], next: KeyStep['nextSteps'] = () => []): this {
+    const nextSteps: KeyStep['nextSteps'] = (ids, firstNew) => {
       this.ids = Array.from(ids, (id) => toCallers(this.domain, id))
       return next(ids, firstNew)
     }
-    return this.push({ type: 'keys', keys, action: 'assign', follow })
+    return this.push({ type: 'keys', keys, action: 'assign', nextSteps })
   }
 
   /** As `assigning`, for any number of keys. They are checked and packed while the call waits. */

@@ -44,7 +44,7 @@ async function update(tx: Transaction, changed: [Head, Head][]): Promise<void> {
     // A step of the building reads every tag. If it is another process's, this makes it start again.
     if (schema.phase !== Phase.Complete) tx.stage(headWith(SCHEMA, schema))
     const placed = changed.filter(([{ tag }]) => schema.hasPlaced(tag))
-    if (placed.length > 0) await follow(new ColumnsDraft(tx, schema), placed)
+    if (placed.length > 0) await applyToColumns(new ColumnsDraft(tx, schema), placed)
   } catch (error) {
     // The columns can be made again, so their damage must not cost a write, nor block the deletion
     // of a damaged tag.
@@ -60,7 +60,10 @@ export async function discardColumns(tx: Transaction): Promise<void> {
   tx.view.state.hasColumns = false
 }
 
-async function follow(draft: ColumnsDraft, changed: [before: Head, after: Head][]): Promise<void> {
+async function applyToColumns(
+  draft: ColumnsDraft,
+  changed: [before: Head, after: Head][],
+): Promise<void> {
   const { tx } = draft
   const changes: TagChange[] = []
   const [gained, lost] = [new Uniter(), new Uniter()]

@@ -7,7 +7,12 @@ import {
   headWith,
 } from '../records/column-records.js'
 import { damagedTag } from '../records/damage.js'
-import { DictionaryState, ORDINAL_LIMIT, PAGE_ORDINALS, Page } from '../records/dictionary.js'
+import {
+  DictionaryPage,
+  DictionaryState,
+  ORDINAL_LIMIT,
+  PAGE_ORDINALS,
+} from '../records/dictionary.js'
 import type { Transaction } from './transaction.js'
 
 /** The next state of one stored dictionary. */
@@ -67,7 +72,7 @@ export class DictionaryDraft {
     const full = new Uint8Array(Math.ceil(pageCount / 8))
     full.set(this.state.full)
     for (const [index, values] of this.pages) {
-      const page = Page.of(values)
+      const page = DictionaryPage.of(values)
       tx.stage(headWith(dictionaryPageName(column, index), page.length > 0 ? page : undefined))
       // No value has the ordinal 0.
       const isFull = page.length === PAGE_ORDINALS - Number(index === 0)

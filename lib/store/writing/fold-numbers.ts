@@ -3,7 +3,7 @@
 import { LAST_WINDOW } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
 import type { Numbers } from '../../numbers/numbers.js'
-import { Rows, setOfWords } from '../../numbers/rows.js'
+import { NumberRows, setOfWords } from '../../numbers/rows.js'
 import { splicedIds, splicedValues } from '../../numbers/splice.js'
 import { intersect, symmetricDifference } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
@@ -33,7 +33,7 @@ interface Change {
   /** Whether a segment that owns these windows has to be read. */
   touches(first: number, last: number): boolean
   /** The change within these windows, given the IDs that have a number there. */
-  rowsFor(first: number, last: number, present: () => BlockSet): Rows
+  rowsFor(first: number, last: number, present: () => BlockSet): NumberRows
   /** A segment is written even if the change leaves it alone: to fold it, or to encode it afresh. */
   readonly rewrites?: 'pending' | 'all'
 }
@@ -47,7 +47,7 @@ export async function editNumbers(tx: Transaction, head: Head, step: HeadStep): 
   if (step.type === 'many' && !step.adds) {
     const { ids } = step
     return ids.size <= MAX_PENDING
-      ? changeRows(tx, head, Rows.removing(ids))
+      ? changeRows(tx, head, NumberRows.removing(ids))
       : fold(tx, head, removing(ids))
   }
   if (step.type === 'delete') return Head.vacant(head.tag)
@@ -56,7 +56,7 @@ export async function editNumbers(tx: Transaction, head: Head, step: HeadStep): 
   throw new IdSetError('INVALID_ARGUMENT', `A number field cannot take a step of type ${step.type}`)
 }
 
-const setting = (rows: Rows): Change => ({
+const setting = (rows: NumberRows): Change => ({
   first: rows.length > 0 ? rows.window(0) : 0,
   last: rows.length > 0 ? rows.window(rows.length - 1) : 0,
   touches: (first, last) => rows.before(first) < rows.before(last + 1),
@@ -67,14 +67,14 @@ const removing = (ids: BlockSet): Change => ({
   first: ids.firstWindow,
   last: ids.lastWindow,
   touches: (first, last) => overlapsWindows(ids, first, last),
-  rowsFor: (_first, _last, present) => Rows.removing(intersect(ids, present())),
+  rowsFor: (_first, _last, present) => NumberRows.removing(intersect(ids, present())),
 })
 
 const folding = (first: number, last: number, rewrites: 'pending' | 'all'): Change => ({
   first,
   last,
   touches: () => true,
-  rowsFor: () => Rows.NONE,
+  rowsFor: () => NumberRows.NONE,
   rewrites,
 })
 
@@ -82,7 +82,7 @@ async function changeEach(tx: Transaction, head: Head, edits: Edits): Promise<He
   let next = head
   for (let from = 0; from < edits.length; from += SLICE_LENGTH) {
     const places = lastEdits(edits, from)
-    const rows = Rows.allocate(places.length)
+    const rows = NumberRows.allocate(places.length)
     for (const [row, at] of places.entries()) rows.set(row, edits[at], edits[at + 1], edits[at + 2])
     next = await changeRows(tx, next, rows)
   }
@@ -95,7 +95,7 @@ function mostPending({ directory }: Head): number {
 }
 
 /** Folds the busiest segments with their share of the rows, until the rest can wait in the head. */
-async function changeRows(tx: Transaction, head: Head, rows: Rows): Promise<Head> {
+async function changeRows(tx: Transaction, head: Head, rows: NumberRows): Promise<Head> {
   let next = head
   let spared = [rows]
   let excess = head.pending.length + rows.length - mostPending(head)
@@ -135,12 +135,12 @@ async function changeOne(tx: Transaction, head: Head, window: number, low: numbe
     next.pending = next.pending.with(window, low, kind, value)
   }
   if (next.pending.length <= mostPending(next)) return next
-  const [{ first }] = waitingIn(next, Rows.NONE)
+  const [{ first }] = waitingIn(next, NumberRows.NONE)
   return fold(tx, next, folding(first, first, 'pending'))
 }
 
 /** The segments that have pending changes or some of the rows, by the windows they own, busiest first. */
-function waitingIn({ directory, pending }: Head, rows: Rows) {
+function waitingIn({ directory, pending }: Head, rows: NumberRows) {
   const segments: { first: number; last: number; changes: number }[] = []
   for (let entry = 0, row = 0; entry < pending.length || row < rows.length; ) {
     const window = Math.min(
@@ -194,7 +194,7 @@ async function fold(tx: Transaction, head: Head, change: Change): Promise<Head> 
 }
 
 /** Whether one of the rows differs from what its ID has, in the segment or among the pending changes. */
-function changesAny(rows: Rows, numbers: Numbers | undefined, pending: Pending): boolean {
+function changesAny(rows: NumberRows, numbers: Numbers | undefined, pending: Pending): boolean {
   return rows.values.some((value, row) => {
     const [window, low] = [rows.window(row), rows.low(row)]
     const entry = pending.find(window, low)
@@ -204,14 +204,14 @@ function changesAny(rows: Rows, numbers: Numbers | undefined, pending: Pending):
 }
 
 /** Whether the change lies after the segment, and each has enough rows to stand without the other. */
-const canFollow = ({ ids }: Numbers, change: Rows) =>
+const canFollow = ({ ids }: Numbers, change: NumberRows) =>
   Math.min(ids.size, change.length) >= NUMBER_SEGMENT_ROWS && change.window(0) > ids.lastWindow
 
-const withoutRemovals = (change: Rows) =>
-  change.values.includes(Number.NaN) ? Rows.NONE.after(change) : change
+const withoutRemovals = (change: NumberRows) =>
+  change.values.includes(Number.NaN) ? NumberRows.NONE.after(change) : change
 
 /** Whether the changes are few, and leave the segment what it is: a window with many rows. */
-function canSplice({ ids }: Numbers, change: Rows): boolean {
+function canSplice({ ids }: Numbers, change: NumberRows): boolean {
   const { firstWindow, lastWindow, size } = ids
   if (change.length > SPLICED_CHANGES || size - change.length < NUMBER_SEGMENT_ROWS) return false
   return (
@@ -223,7 +223,7 @@ function canSplice({ ids }: Numbers, change: Rows): boolean {
 class SegmentWriter {
   private readonly pieces: (SegmentEntry | Uint8Array)[] = []
   /** Rows that are too few for a segment, and wait for those that follow. */
-  private carried = Rows.NONE
+  private carried = NumberRows.NONE
 
   constructor(
     private readonly tx: Transaction,
@@ -238,7 +238,7 @@ class SegmentWriter {
   }
 
   /** A window with many rows gets a segment to itself, which lets it be addressed by low parts. */
-  async add(added: Rows): Promise<void> {
+  async add(added: NumberRows): Promise<void> {
     const rows = this.carried.length === 0 ? added : this.carried.after(added)
     let from = 0
     for (let start = 0; start < rows.length; ) {
@@ -257,7 +257,7 @@ class SegmentWriter {
   }
 
   /** Adds a segment after a change for which `canSplice` holds. */
-  async splice(stored: Numbers, change: Rows): Promise<void> {
+  async splice(stored: Numbers, change: NumberRows): Promise<void> {
     const { tx } = this
     await this.flush()
     const { blocks, firstWindow, lastWindow, size: count } = splicedIds(stored, change)
@@ -277,10 +277,10 @@ class SegmentWriter {
 
   private async flush(): Promise<void> {
     await this.write(this.carried)
-    this.carried = Rows.NONE
+    this.carried = NumberRows.NONE
   }
 
-  private async write({ words, values }: Rows): Promise<void> {
+  private async write({ words, values }: NumberRows): Promise<void> {
     if (values.length === 0) return
     const { tx } = this
     const { blocks, firstWindow, lastWindow, size: count } = setOfWords(words)

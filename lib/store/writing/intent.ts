@@ -3,7 +3,7 @@
 // format-spec/redis.md gives the bytes.
 import { readBlob } from '../../blob/blob.js'
 import { IdSetError } from '../../errors.js'
-import { Rows } from '../../numbers/rows.js'
+import { NumberRows } from '../../numbers/rows.js'
 import { BlockSet } from '../../set/block-set.js'
 import { BIGINTS } from '../../set/id-set.js'
 import { PackReader, pack } from '../records/message-pack.js'
@@ -89,7 +89,7 @@ function stepOf(tag: string, kind: string, [first, second]: Uint8Array[]): HeadS
     case 'set':
       return { type: 'set', tag, ids: new BlockSet(readBlob(first)) }
     case 'numbers': {
-      const rows = new Rows(new Uint32Array(first.buffer), new Float64Array(second.buffer))
+      const rows = new NumberRows(new Uint32Array(first.buffer), new Float64Array(second.buffer))
       return { type: 'numbers', tag, rows }
     }
     case 'delete':

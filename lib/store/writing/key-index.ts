@@ -12,7 +12,7 @@ import {
   KeyNode,
   NO_PAIRS,
   nodeName,
-  type Pairs,
+  type PrintsAndIds,
 } from '../records/key-records.js'
 import type { Transaction } from './transaction.js'
 
@@ -41,7 +41,11 @@ export function stagePayload(tx: Transaction, name: string, payload: Uint8Array 
 }
 
 /** Adds pairs, sorted by fingerprint, to the index. */
-export async function addPairs(tx: Transaction, added: Pairs, capacity: Capacity): Promise<void> {
+export async function addPairs(
+  tx: Transaction,
+  added: PrintsAndIds,
+  capacity: Capacity,
+): Promise<void> {
   await addToNode(tx, await tx.head(nodeName(0, 0)), added, ROOT_PAIRS, capacity)
 }
 
@@ -61,7 +65,7 @@ export async function settleNode(tx: Transaction, name: string): Promise<void> {
 async function addToNode(
   tx: Transaction,
   head: Head,
-  added: Pairs,
+  added: PrintsAndIds,
   most: number,
   capacity: Capacity,
 ): Promise<void> {

@@ -115,7 +115,7 @@ class KeyWriter implements Heads {
     this.noteId(step.highest ?? NO_ID)
     if (action === 'find') {
       await this.tx.head(KEY_STATE)
-      return step.follow(await findIds(this, keys, this.tx.pace), KEYED_ID_LIMIT)
+      return step.nextSteps(await findIds(this, keys, this.tx.pace), KEYED_ID_LIMIT)
     }
     if (step.settles !== undefined) {
       // Other processes notice a change of keys only by the state's record, so it is written too.
@@ -123,7 +123,7 @@ class KeyWriter implements Heads {
       await settleNode(this.tx, step.settles)
     }
     const ids = new Float64Array(keys.length)
-    if (keys.length === 0 && step.highest === undefined) return step.follow(ids, KEYED_ID_LIMIT)
+    if (keys.length === 0 && step.highest === undefined) return step.nextSteps(ids, KEYED_ID_LIMIT)
     const state = await this.openState(step.filter !== undefined)
     const firstNew = state.next
     for (let from = 0; from < keys.length; from += KEYS_AT_ONCE) {
@@ -132,7 +132,7 @@ class KeyWriter implements Heads {
       ids.set(await this.add(state, some, wanted, step.filter ? BULK : USUAL), from)
     }
     this.stageState()
-    return step.follow(ids, firstNew)
+    return step.nextSteps(ids, firstNew)
   }
 
   /** Forgets the keys of those of the IDs that have one. */
@@ -283,7 +283,7 @@ export const binding = (keys: KeyList, ids: Float64Array): KeyStep => ({
   type: 'keys',
   keys,
   action: ids,
-  follow: () => [],
+  nextSteps: () => [],
 })
 
 /** The step after which no ID below `next` is given out. */
@@ -292,7 +292,7 @@ export const reserving = (next: number): Step => ({
   keys: KeyList.EMPTY,
   action: 'assign',
   highest: next - 1,
-  follow: () => [],
+  nextSteps: () => [],
 })
 
 /**
@@ -325,7 +325,7 @@ export class KeyLoad {
       keys: KeyList.EMPTY,
       action: 'assign',
       settles,
-      follow: () => [],
+      nextSteps: () => [],
     }))
   }
 }

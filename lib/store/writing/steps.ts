@@ -1,7 +1,7 @@
 // A write call is checked and turned into steps before it joins the queue. A step is plain data, or
 // makes more steps once the store's state is known; apply.ts puts it into a transaction.
 import type { Eventually } from '../../eventually.js'
-import type { Rows } from '../../numbers/rows.js'
+import type { NumberRows } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { KeyFilter } from '../keys/filter.js'
@@ -29,7 +29,7 @@ export type HeadStep =
    */
   | { type: 'many'; tag: string; adds: boolean; ids: BlockSet; bulk?: boolean; losers?: BlockSet }
   /** Sets numbers in a number field, whose reserved name is `tag`. */
-  | { type: 'numbers'; tag: string; rows: Rows }
+  | { type: 'numbers'; tag: string; rows: NumberRows }
   | { type: 'set'; tag: string; ids: BlockSet }
   | { type: 'delete'; tag: string }
   | { type: 'metadata'; tag: string; packed: Uint8Array | undefined }
@@ -63,7 +63,7 @@ export interface KeyStep {
   /** Set by `KeyLoad`, at its end: a node of the index to bring down to size. */
   readonly settles?: string
   /** Given the ID of each key, the steps that come next. The IDs from `firstNew` up have never had a tag or a number. */
-  follow(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
+  nextSteps(ids: Float64Array, firstNew: number): Eventually<readonly Step[]>
 }
 
 /** IDs that leave the tags under a prefix, or some fields, or else everything. */

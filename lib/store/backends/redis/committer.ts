@@ -21,7 +21,7 @@ const FIRST_FEED_LENGTH = 16_384
 const FEED_LENGTH = 512
 
 type Entry = Expectation & Partial<TagChange>
-type Batch = readonly [group: Group, entries: Entry[]]
+type GroupEntries = readonly [group: Group, entries: Entry[]]
 
 /** What goes with a commit besides its entries. */
 interface Extras {
@@ -82,7 +82,7 @@ export class Committer {
     // The first group holds the lock and the records of keys, so it commits before the others. The
     // intent is stored with it, and from then on the items get written even if this process dies.
     const first = this.keys.groups[FIRST_GROUP]
-    const leading: Batch = [first, batches.get(first) ?? []]
+    const leading: GroupEntries = [first, batches.get(first) ?? []]
     const following = [...batches].filter(([group]) => group !== first)
     const record = following.length > 0 && changes.length > 0 ? intent?.encode() : undefined
     if (record && lease) lease.hasIntent = true
@@ -108,7 +108,7 @@ export class Committer {
   }
 
   private async send(
-    batches: readonly Batch[],
+    batches: readonly GroupEntries[],
     extras: Extras,
   ): Promise<{ isDone: boolean; conflicts: string[] }> {
     const { connection } = this
@@ -133,7 +133,7 @@ export class Committer {
     }
   }
 
-  private conflictsIn([group, entries]: Batch, outcome: string) {
+  private conflictsIn([group, entries]: GroupEntries, outcome: string) {
     if (outcome === Outcome.Fenced) throw new LockLost()
     if (outcome === Outcome.Done) {
       this.turns.losses.delete(group)
@@ -150,7 +150,7 @@ export class Committer {
     return tags
   }
 
-  private callFor([group, entries]: Batch, sequence: number, extras: Extras): SlotCall {
+  private callFor([group, entries]: GroupEntries, sequence: number, extras: Extras): SlotCall {
     const { turns } = this
     const { writer } = turns
     const { version, lease, intent, mayBeEmpty } = extras

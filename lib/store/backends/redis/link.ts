@@ -178,7 +178,7 @@ export class Link {
         deadline.cancel()
         resolve(value)
       }
-      const follow = (reply: Promise<T>, attempt: number) => {
+      const awaitReply = (reply: Promise<T>, attempt: number) => {
         const client = special ?? this.client
         reply.then(succeed, async (error: Error) => {
           if (!isTransient(error) || client.status === 'end' || this.closed) {
@@ -189,10 +189,10 @@ export class Link {
           if (/\bREADONLY\b/.test(error.message)) this.leaveReplica(client)
           else if (client.isCluster) this.reconnect(client)
           await backOff(attempt + 3)
-          if (deadline.isRunning) follow(send(special ?? this.client), attempt + 1)
+          if (deadline.isRunning) awaitReply(send(special ?? this.client), attempt + 1)
         })
       }
-      follow(sent, 1)
+      awaitReply(sent, 1)
     })
   }
 

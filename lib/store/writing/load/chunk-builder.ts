@@ -4,7 +4,7 @@ import { KeyListBuilder } from '../../records/key-list.js'
 import { detachedTag } from '../../records/tag-bytes.js'
 import { type ItemVisitor, nameOf } from '../item.js'
 import { BULK_HEADS, BULK_ITEMS } from '../limits.js'
-import { type Chunk, markOf } from './item-chunk.js'
+import { type ItemChunk, markOf } from './item-chunk.js'
 
 /** A chunk is also full when it has this many values, or characters in its names and keys. */
 const MOST_VALUES = 1.25 * 2 ** 20
@@ -121,7 +121,7 @@ export class ChunkBuilder implements ItemVisitor {
   }
 
   /** Copies rows of a chunk. A builder takes either such rows or items. */
-  append(chunk: Chunk, rows: Iterable<number>): void {
+  append(chunk: ItemChunk, rows: Iterable<number>): void {
     const { words, starts, ordinals, numbers, isNumber, names } = chunk
     const own = new Int32Array(names.length).fill(-1)
     for (const row of rows) {

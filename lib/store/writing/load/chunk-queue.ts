@@ -8,7 +8,7 @@ import type { Pace } from '../../../pace.js'
 import { partitionPoint } from '../../../search.js'
 import type { KeyList } from '../../records/key-list.js'
 import { ChunkBuilder } from './chunk-builder.js'
-import { Chunk } from './item-chunk.js'
+import { ItemChunk } from './item-chunk.js'
 import type { Spill, Spilled } from './spill.js'
 
 /** Each chunk leaves a piece in each bucket, so their product is what must be remembered. */
@@ -27,14 +27,14 @@ const rankOf = (sorted: Float64Array, value: number) =>
 const rowsFrom = (from: number, to: number) =>
   Uint32Array.from({ length: to - from }, (_, i) => from + i)
 
-function chunkOf(chunk: Chunk, rows: Iterable<number>): Chunk {
+function chunkOf(chunk: ItemChunk, rows: Iterable<number>): ItemChunk {
   const builder = new ChunkBuilder()
   builder.append(chunk, rows)
-  return new Chunk(builder.take())
+  return new ItemChunk(builder.take())
 }
 
 /** The first rows of a chunk, and then the rest. */
-export function* halvesOf(chunk: Chunk): Iterable<Chunk> {
+export function* halvesOf(chunk: ItemChunk): Iterable<ItemChunk> {
   yield chunkOf(chunk, rowsFrom(0, chunk.items >> 1))
   yield chunkOf(chunk, rowsFrom(chunk.items >> 1, chunk.items))
 }
@@ -54,26 +54,26 @@ export class ChunkQueue {
   }
 
   /** The chunks as they were added. */
-  async *asGiven(): AsyncIterable<Chunk> {
-    for (const spilled of this.chunks) yield new Chunk(await this.spill.get(spilled))
+  async *asGiven(): AsyncIterable<ItemChunk> {
+    for (const spilled of this.chunks) yield new ItemChunk(await this.spill.get(spilled))
   }
 
   /**
    * Chunks with the same rows, in a good order to write them. A key goes by the ID that it has now.
    * New keys all count as the ID 0, so they stay in their order, and get ascending IDs.
    */
-  async *byId(findIds: FindIds): AsyncIterable<Chunk> {
+  async *byId(findIds: FindIds): AsyncIterable<ItemChunk> {
     const bounds = this.chunks.length > LEAST_OVERLAP && bucketBounds(await this.sample(findIds))
     if (!bounds) return yield* this.asGiven()
     const builder = new ChunkBuilder()
     for (const pieces of await this.deal(bounds, findIds)) {
       for (const spilled of pieces) {
-        const piece = new Chunk(await this.spill.get(spilled))
+        const piece = new ItemChunk(await this.spill.get(spilled))
         builder.append(piece, rowsFrom(0, piece.items))
-        if (builder.isFull) yield new Chunk(builder.take())
+        if (builder.isFull) yield new ItemChunk(builder.take())
         if (this.pace.due()) await this.pace.pause()
       }
-      if (builder.items > 0) yield new Chunk(builder.take())
+      if (builder.items > 0) yield new ItemChunk(builder.take())
     }
   }
 

@@ -4,7 +4,7 @@
 //
 // A row's values are the names of heads. The row of an update also has a *mark* for each field that
 // it names, which is turned round in the same way, and so gives the IDs that lose that field.
-import { putWords, Rows, setOfWords, windowOfWords } from '../../../numbers/rows.js'
+import { NumberRows, putWords, setOfWords, windowOfWords } from '../../../numbers/rows.js'
 import type { Pace } from '../../../pace.js'
 import { BlockSet } from '../../../set/block-set.js'
 import { NO_ID, pointOfKeyed } from '../../keys/ids.js'
@@ -25,7 +25,7 @@ const fieldOf = (name: string) =>
 const endOf = ({ byteOffset, byteLength }: ArrayBufferView) => byteOffset + byteLength
 
 /** Reads the bytes that `ChunkBuilder.take` gave, in place. */
-export class Chunk {
+export class ItemChunk {
   readonly items: number
   /** The key of each row that has one. Its ID is 0 until `setIds`. */
   readonly keys: KeyList
@@ -107,7 +107,7 @@ export class Chunk {
       if (from === to) continue
       const own = words.subarray(2 * from, 2 * to)
       if (isNumber[ordinal]) {
-        gains.push({ type: 'numbers', tag, rows: new Rows(own, numbers.subarray(from, to)) })
+        gains.push({ type: 'numbers', tag, rows: new NumberRows(own, numbers.subarray(from, to)) })
       } else if (tag[0] !== ':') {
         gains.push({ type: 'many', tag, adds: true, ids: setOfWords(own), bulk: true })
       } else if (fieldOf(tag) === NO_VALUES) blank = setOfWords(own)

@@ -46,11 +46,11 @@ export class KeyedPairs {
     await this.flush()
     for await (const { keys, names, ordinals } of this.chunks.asGiven()) {
       let ids: Float64Array = new Float64Array(0)
-      const follow = (found: Float64Array) => {
+      const nextSteps = (found: Float64Array) => {
         ids = found
         return []
       }
-      const step = keyLoad.step({ type: 'keys', keys, action: 'assign', highest, follow })
+      const step = keyLoad.step({ type: 'keys', keys, action: 'assign', highest, nextSteps })
       await writer.write([step], { signal })
       for (let row = 0; row < ids.length; row++) {
         if (sorter.isFull) await sorter.flush()

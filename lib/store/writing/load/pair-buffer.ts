@@ -3,7 +3,7 @@ import type { Pace } from '../../../pace.js'
 /** The buffer grows by this many pairs, so that a small load does not allocate room for a whole run. */
 const PAGE_PAIRS = 2 ** 16
 
-class Page {
+class PairPage {
   length = 0
   readonly ids = new BigUint64Array(PAGE_PAIRS)
   /** The same IDs, as the low and the high half of each: numbers need not become bigints. */
@@ -35,7 +35,7 @@ export interface Grouped {
 /** Pairs of a tag's number and an ID, in the order in which they came. */
 export class PairBuffer {
   length = 0
-  private readonly pages: Page[] = []
+  private readonly pages: PairPage[] = []
   private grouped = new BigUint64Array(0)
 
   add(tag: number, id: number | bigint): void {
@@ -82,9 +82,9 @@ export class PairBuffer {
     return { ids: this.grouped, starts }
   }
 
-  private pageWithRoom(): Page {
+  private pageWithRoom(): PairPage {
     const index = Math.floor(this.length / PAGE_PAIRS)
-    this.pages[index] ??= new Page()
+    this.pages[index] ??= new PairPage()
     return this.pages[index]
   }
 }

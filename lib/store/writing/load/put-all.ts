@@ -17,7 +17,7 @@ import type { Step } from '../steps.js'
 import { wantColumns } from '../upgrade.js'
 import type { Writer } from '../writer.js'
 import { ChunkQueue, halvesOf } from './chunk-queue.js'
-import type { Chunk } from './item-chunk.js'
+import type { ItemChunk } from './item-chunk.js'
 import { type ItemCall, ItemIntake } from './item-intake.js'
 import { Spill } from './spill.js'
 
@@ -67,7 +67,7 @@ class ChunkWriter {
   }
 
   /** One commit, or several if the items that the chunk replaces have too many tags for that. */
-  async write(chunk: Chunk): Promise<void> {
+  async write(chunk: ItemChunk): Promise<void> {
     const { signal } = this.pace
     try {
       const written = this.writer.alone(async (write) =>
@@ -88,7 +88,7 @@ class ChunkWriter {
     for (const step of this.keyLoad.finish()) await this.writer.write([step], { signal })
   }
 
-  private async stepsOf(chunk: Chunk): Promise<Step[]> {
+  private async stepsOf(chunk: ItemChunk): Promise<Step[]> {
     const { keys } = chunk
     const { highest } = this
     const mostHeads = chunk.items > 1 ? BULK_LOSING_HEADS : Infinity
@@ -98,23 +98,27 @@ class ChunkWriter {
         return [{ type: 'items', losses: [{ ids }], mostHeads, forgetsKeys: true }]
       }
       if (keys.length === 0) return dropping(new Float64Array(0))
-      return [{ type: 'keys', keys, action: 'find', follow: dropping }]
+      return [{ type: 'keys', keys, action: 'find', nextSteps: dropping }]
     }
     if (keys.length > 0) {
-      const follow = (found: Float64Array, firstNew: number) => {
+      const nextSteps = (found: Float64Array, firstNew: number) => {
         chunk.setIds(found)
         const areAllNew = found.length === chunk.items && found.every((id) => id >= firstNew)
         return this.replacing(chunk, mostHeads, areAllNew)
       }
-      return [this.keyLoad.step({ type: 'keys', keys, action: 'assign', highest, follow })]
+      return [this.keyLoad.step({ type: 'keys', keys, action: 'assign', highest, nextSteps })]
     }
     const steps = await this.replacing(chunk, mostHeads, false)
     if (!this.writer.state.takesKeys) return steps
     // Other writes go between the chunks, and their new keys must not get the IDs of later ones.
-    return [{ type: 'keys', keys, action: 'find', highest, follow: () => [] }, ...steps]
+    return [{ type: 'keys', keys, action: 'find', highest, nextSteps: () => [] }, ...steps]
   }
 
-  private async replacing(chunk: Chunk, mostHeads: number, areAllNew: boolean): Promise<Step[]> {
+  private async replacing(
+    chunk: ItemChunk,
+    mostHeads: number,
+    areAllNew: boolean,
+  ): Promise<Step[]> {
     const isUpdate = this.call === 'update'
     const { ids, gains, losses, blank } = await chunk.columns(isUpdate, this.pace)
     return [

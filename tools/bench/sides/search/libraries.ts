@@ -5,8 +5,8 @@ import { type Answer, FACET_LIMIT, PAGE, panelOf, type Request } from '../../dat
 import { type Item, itemsOf, mapValues, type Table } from '../../data/tables.js'
 import type { Searcher } from './searcher.js'
 
-export const ITEMSJS = 'itemsjs'
-export const ORAMA = 'Orama'
+const ITEMSJS = 'itemsjs'
+const ORAMA = 'Orama'
 
 type Numbers = Record<string, number>
 

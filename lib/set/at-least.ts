@@ -8,16 +8,16 @@ import { BlockSet } from './block-set.js'
 import { merge } from './merge.js'
 
 /** Entry `i` holds the IDs whose count has the bit of value 2^i. */
-export type Tally = readonly Blocks[]
+export type BinaryCounts = readonly Blocks[]
 
 const NONE: Blocks = []
 
-export function addToTally(tally: Tally, operands: readonly Blocks[]): Tally {
+export function addToCounts(counts: BinaryCounts, operands: readonly Blocks[]): BinaryCounts {
   const digits: Blocks[] = []
   let terms = [...operands]
-  for (let digit = 0; digit < tally.length || terms.length > 0; digit++) {
+  for (let digit = 0; digit < counts.length || terms.length > 0; digit++) {
     const carries: Blocks[] = []
-    if (digit < tally.length) terms.push(tally[digit])
+    if (digit < counts.length) terms.push(counts[digit])
     // A full adder turns three terms into one and a carry. Sums queue up last, which keeps the
     // terms of each addition of like size.
     for (let next = 0; next + 1 < terms.length; next += 3) {
@@ -34,11 +34,11 @@ export function addToTally(tally: Tally, operands: readonly Blocks[]): Tally {
 }
 
 /** The IDs whose count is at least `least`, which is 1 or more. */
-export function reaching(tally: Tally, least: number): Blocks {
-  if (least >= 2 ** tally.length) return NONE
+export function reaching(counts: BinaryCounts, least: number): Blocks {
+  if (least >= 2 ** counts.length) return NONE
   // From the lowest digit up: the IDs whose digits so far make more than those of `least` − 1.
   let above = NONE
-  for (const [digit, ones] of tally.entries()) {
+  for (const [digit, ones] of counts.entries()) {
     above = merge(((least - 1) >> digit) & 1 ? AND : OR, above, ones)
   }
   return above
@@ -47,5 +47,5 @@ export function reaching(tally: Tally, least: number): Blocks {
 export function inAtLeast(least: number, sets: readonly BlockSet[]): BlockSet {
   const start = mark()
   const operands = sets.map((set) => set.blocks)
-  return BlockSet.keeping(reaching(addToTally([], operands), least), start)
+  return BlockSet.keeping(reaching(addToCounts([], operands), least), start)
 }
