@@ -2,7 +2,7 @@
 // as long as a pass over them. So what is used again keeps a copy in an arena.
 import { ARENA_BYTES, SCRATCH_BYTES, workbench } from './workbench.js'
 
-/** A full arena starts afresh once this many times its size has been copied past it. */
+/** A full arena is emptied once this many times its size has been copied without finding room in it. */
 const MISSES_PER_ROUND = 16
 const NEVER_USED = -2
 const NO_COPY = -1
@@ -11,7 +11,7 @@ let round = 0
 let used = 0
 let missed = 0
 
-/** Bytes that never change, at most SCRATCH_BYTES of them. */
+/** Bytes that the kernels read: they never change, and are at most SCRATCH_BYTES long. */
 export class Resident {
   private address = 0
   private round = NEVER_USED
@@ -19,8 +19,9 @@ export class Resident {
   constructor(readonly bytes: Uint8Array) {}
 
   /**
-   * Where a copy lies, until the next call on any of these. A full arena keeps what it has, so that a
-   * scan larger than it still finds some of its parts there.
+   * The address of a copy in kernel memory, good until the next `locate` of any Resident. The first
+   * use copies to scratch space, and a later one to the arena. A full arena keeps what it has, so
+   * that a scan larger than it still finds some of its parts there.
    */
   locate(): number {
     if (this.round === round) return this.address

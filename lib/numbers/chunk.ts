@@ -19,14 +19,17 @@ export const enum Layout {
 }
 
 const TRAILER_BYTES = 13
-/** Pairs take about twice the bits of cells, and are counted one by one. */
+/**
+ * A chunk is stored as pairs only if it has more than this many slots for each ordinal, since pairs
+ * take about twice the bits of cells and are counted one by one.
+ */
 const SLOTS_PER_PAIR = 4
-/** A chunk's totals are kept if it has this many ordinals for each that they would count. */
+/** A chunk keeps `totals` only if its ordinals occur at least this often on average. */
 const ORDINALS_PER_TOTAL = 4
 const MOST_TOTALS = 65536
 const OBJECT_BYTES = 768
 
-/** The bytes of a chunk with the pairs from `from` up to `to`, at least one, whose rows are slots. */
+/** Encodes the pairs from `from` up to `to`, at least one, as a chunk. Their rows are its slots. */
 export function encodeChunk({ rows, ordinals }: Pairs, from: number, to: number): Uint8Array {
   const size = to - from
   const slots = rows[to - 1] + 1
@@ -70,7 +73,10 @@ export class Chunk extends Resident {
   readonly size: number
   readonly least: number
   readonly greatest: number
-  /** The cells, the ends or the slots. */
+  /**
+   * The first sequence. By layout, it has each slot's ordinal, the end of each slot's list, or each
+   * pair's slot.
+   */
   readonly index: Sequence
   /** With `Layout.Cells`, the same as `index`. */
   readonly ordinals: Sequence
@@ -110,7 +116,10 @@ export class Chunk extends Resident {
     return OBJECT_BYTES + this.bytes.buffer.byteLength + 4 * this.totalCount
   }
 
-  /** Appends the ordinals of `count` ascending slots to `out`, each with the row at the slot's place. */
+  /**
+   * Appends a pair to `out` for each ordinal of the first `count` slots, which ascend. The pairs of
+   * `slots[i]` get the row `rows[i]`.
+   */
   gather(slots: Int32Array, rows: Int32Array, count: number, out: Pairs): void {
     const { index, ordinals, layout } = this
     if (layout === Layout.Cells) {

@@ -6,7 +6,7 @@ import { SCRATCH_BYTES, workbench } from './workbench.js'
 
 /** One count covers at most this many ordinals. A larger dictionary takes several. */
 export const MOST_COUNTED = 2 ** 20
-/** The kernel finds the last count on a list of up to this length. */
+/** Up to this many of the commonest ordinals are picked out by a kernel. For more, all are returned. */
 const MOST_RANKED = 256
 
 // The counter's memory, in words: the counts with their spare one and padding, the ordinals of a
@@ -78,6 +78,7 @@ class OrdinalCounter {
     return { ordinals: words.slice(ORDINALS, ORDINALS + kept), counts: words.slice(0, kept) }
   }
 
+  /** Counts all of a chunk's slots, from its `totals`, which it works out if need be. */
   private addTotals(chunk: Chunk): void {
     const { words, start } = this
     const { least, totalCount } = chunk
@@ -90,7 +91,10 @@ class OrdinalCounter {
     this.kernels.addCounts(start + 4 * ORDINALS, totalCount, start + 4 * (least - this.first))
   }
 
-  /** The counts of the `span` ordinals from `first` on start at word `to`. */
+  /**
+   * Adds one for each ordinal of the slots in the mask or, if `invert` is -1, takes one away for
+   * those outside it. The counts of the `span` ordinals from `first` on start at word `to`.
+   */
   private count(
     chunk: Chunk,
     to: number,
@@ -121,6 +125,7 @@ class OrdinalCounter {
 
 let made: OrdinalCounter | undefined
 
+/** The thread's one counter. */
 export function counter(): OrdinalCounter {
   made ??= new OrdinalCounter()
   return made

@@ -14,7 +14,7 @@ const GREATEST = 3
 const SUM = 4
 const FIGURES = 6
 
-/** Its ordinals, and one more for the slots that have none. */
+/** How many values a chunk's digit of a key can have: one for each ordinal, and one for none. */
 const digitsOf = (chunk: Chunk | undefined) => (chunk ? chunk.greatest - chunk.least + 2 : 1)
 
 /** Whether `crossTab` takes the chunks, and is worth while for so many slots. */

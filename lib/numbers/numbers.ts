@@ -7,7 +7,11 @@
 //   rows.ts       the form in which numbers are merged when a segment is written
 //   intervals.ts  what a filter compares numbers with
 //   ranking.ts and summary.ts   what a sort and the stats of a search gather over many segments
-//   workbench.ts  the kernels and their memory, which the files for columns share
+//   splice.ts     a few changes to a large segment
+//   workbench.ts and arena.ts   the kernels and their memory
+//
+// The chunks of columns use the same kernels and masks, and so are here too: chunk.ts, sequence.ts
+// and pairs.ts are their forms, and counter.ts and cross-tab.ts count them.
 import { partitionPoint } from '../search.js'
 import { BlockSet } from '../set/block-set.js'
 import { Resident } from './arena.js'
@@ -21,7 +25,7 @@ import { MOST_NUMBERS, workbench } from './workbench.js'
 
 /** The kernels take slots in multiples of this. */
 const SLOTS_AT_ONCE = 128
-/** The objects round the codes. */
+/** What the objects of one segment take, besides its codes. */
 const OBJECT_BYTES = 2048
 
 /** Up to this many intervals, a pass of the kernel for each beats looking each number up once. */

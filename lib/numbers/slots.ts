@@ -59,7 +59,10 @@ export function slotsByRank(ids: BlockSet): Slots {
   return slots.length === ids.size ? slots : new SlotsByRank(ids)
 }
 
-/** A mask is then the window's own bitmap, so that nothing is done for each ID. */
+/**
+ * Slots that are the low parts of one window's IDs. A mask is then the window's own bitmap, so that
+ * nothing is done for each ID.
+ */
 class SlotsByLow implements Slots {
   readonly isByLowPart = true
 

@@ -140,6 +140,7 @@ class Workbench {
 
 let made: Workbench | undefined
 
+/** The thread's one workbench. */
 export function workbench(): Workbench {
   made ??= new Workbench()
   return made

@@ -90,7 +90,10 @@ export interface ForeignChange {
   readonly tag: string
   /** The new head; undefined if it was deleted. */
   readonly record: Uint8Array | undefined
-  /** The new parts, if they are at hand. With them, indexes need not be rebuilt. */
+  /**
+   * The new parts, if they are at hand. With them the journal can tell which IDs changed, so that
+   * unions and columns in memory are patched and not made anew.
+   */
   readonly puts?: readonly PartRecord[]
   readonly drops: readonly number[]
 }
@@ -119,8 +122,10 @@ export interface BackendSettings {
   readonly profile: Profile
 }
 
+/** Records in the order in which they were asked for; undefined where there is none. */
 export type Found = readonly (Uint8Array | undefined)[]
 
+/** What `readHeads` may give for a head that is still the known one. It is told by identity. */
 export const UNCHANGED = new Uint8Array(0)
 
 export interface HeadRecord {
@@ -138,16 +143,20 @@ export interface PartKey {
   readonly number: number
 }
 
-/** Where writers contend: the change replaces all of the tag's records, unseen. */
+/**
+ * As a change's `before`, where writers contend: replace all of the tag's records, whatever they
+ * are.
+ */
 export const WHATEVER_IS_THERE: HeadStamp = { generation: 0, checksum: 0, size: 0 }
 
+/** The state in which a transaction read a head. */
 export interface Expectation {
   readonly tag: string
   /** Undefined when the tag is expected not to exist. */
   readonly before: HeadStamp | undefined
 }
 
-/** Records may be views of a larger buffer. */
+/** What a commit does to one head and its parts. Records may be views of a larger buffer. */
 export interface TagChange extends Expectation {
   /** Undefined to delete the head. */
   readonly after: (HeadStamp & { readonly record: Uint8Array }) | undefined
@@ -161,6 +170,7 @@ export interface StorageDamage {
   readonly treacherous: boolean
 }
 
+/** What all the heads add up to. `check` compares it with the heads, to notice a lost write. */
 export interface Totals {
   readonly heads: number
   readonly ids: number

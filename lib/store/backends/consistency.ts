@@ -62,7 +62,8 @@ export interface Consistency {
   readonly server?: SharedServer
   /**
    * Every commit, ours or not, is applied to the cache before a call must see it. Then cached heads
-   * are used without asking storage, and indexes are kept. Otherwise each call reads its heads anew.
+   * are used without asking storage, and what is derived from them is cached too. Otherwise each
+   * call reads its heads anew.
    */
   readonly seesEveryCommit: boolean
   /**

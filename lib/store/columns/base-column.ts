@@ -18,7 +18,7 @@ import type {
 } from './column.js'
 import type { Dictionary } from './dictionary.js'
 
-/** What all columns do through their dictionaries. */
+/** The part of `Column` that needs only a dictionary. `TableColumn` and `ProbedColumn` add the rest. */
 export abstract class BaseColumn implements Column {
   constructor(
     protected readonly view: View,
@@ -33,13 +33,16 @@ export abstract class BaseColumn implements Column {
     return this.dictionary.pageCount * PAGE_ORDINALS
   }
 
-  /** It may leave out the tags that the selection will not list, unless that wants their total. */
+  /**
+   * How many of the IDs have each ordinal. It may leave out those that the selection will not list,
+   * unless the selection wants a total.
+   */
   protected abstract count(
     ids: BlockSet | undefined,
     selection: Selection,
     pace: Pace,
   ): Coroutine<Counts>
-  /** As `cellsOf`. */
+  /** As `cellsOf`, with the IDs' ranks as the rows of the pairs. */
   abstract pairsOf(ids: BlockSet, pace: Pace): Coroutine<Pairs>
   abstract holding(filter: TagFilter, ids: BlockSet | undefined, pace: Pace): Coroutine<BlockSet>
 

@@ -13,7 +13,7 @@ const SAMPLES = 1024
 
 export class Changes {
   length = 0
-  /** Later windows are left for another pass. It falls whenever the changes become too many. */
+  /** The last window that this pass takes. It is lowered whenever the changes become too many. */
   lastWindow = LAST_WINDOW
   /** For each change its ID, as `wordsOf` gives it, its column, and its `changeOf`. */
   words = new Uint32Array(0)
@@ -52,6 +52,7 @@ export class Changes {
     this.changes[at] = change
   }
 
+  /** The change at an index. */
   at(index: number): Flip {
     const { words } = this
     return [

@@ -73,14 +73,17 @@ export interface Column {
   has(prefix: string, pace: Pace): Coroutine<boolean>
   /** The tags that hold some of the IDs, with their counts. Undefined stands for all IDs. */
   top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected>
-  /** The same for counts that the caller has made from `cellsOf`. */
+  /** As `top`, for counts that the caller has made from `cellsOf`. */
   select(counts: Counts, selection: Selection, pace: Pace): Coroutine<Selected>
   /**
    * The first tags of a range, from the dictionary alone, each with a count of 1. A stored dictionary
    * has only tags that hold an ID; one in memory may also list those that have lost their last.
    */
   list(range: TagRange, isDescending: boolean, limit: number, pace: Pace): Coroutine<Line[]>
-  /** The tags, without the stem, that may hold some of the IDs. It is meant for columns of a few. */
+  /**
+   * The tags under the prefix that hold some of the IDs, and perhaps others. There is no limit, so
+   * it is meant for columns with few tags.
+   */
   candidates(ids: BlockSet, prefix: string, pace: Pace): Coroutine<Line[]>
   /** The tags that the IDs have. The result takes memory for each, so callers pass IDs in batches. */
   cellsOf(ids: BlockSet, pace: Pace): Coroutine<Cells>

@@ -1,5 +1,6 @@
-// What is worked out from the tags and kept in the cache belongs to one commit. A call that reads
-// another commit brings it there through the journal, which costs what changed in between.
+// Caches values that are worked out from the tags: unions, and columns in memory. Such a value is true
+// of one commit. For a call that reads another, it is patched with the changes in between, which
+// ../reading/journal.ts has, and made anew only if those are unknown or too many.
 import { type Eventually, unlessAborted } from '../../eventually.js'
 import type { Pace } from '../../pace.js'
 import { type Cacheable, derivedKey } from '../reading/cache.js'
@@ -8,18 +9,21 @@ import type { View } from '../reading/view.js'
 
 /** How to get one thing from the tags and number fields under some prefixes. */
 export interface Recipe<Value> {
-  /** Tells it from all others. */
+  /** Its key in the cache, which no other recipe may have. */
   readonly name: string
   readonly prefixes: readonly string[]
   make(): Promise<Value>
-  /** `sign` is -1 if the view lies before the changes. Resolves to undefined if they are too much. */
+  /**
+   * The value after the changes or, if `sign` is -1, before them. Resolves to undefined if it had
+   * better be made anew.
+   */
   advance(value: Value, changes: readonly JournalEntry[], sign: 1 | -1): Promise<Value | undefined>
 }
 
 class Versioned<Value extends Cacheable> {
   constructor(
     readonly value: Value,
-    /** It is the same at all the commits from the first to the last. */
+    /** The value holds for every commit from `first` to `last`. */
     readonly first: number,
     public last: number,
   ) {}

@@ -14,7 +14,7 @@ import { Sieve } from './sieve.js'
 
 const PAGES_AT_ONCE = 64
 
-/** For a dictionary's `identity`, what `pagesInOrder` gave in each direction. */
+/** Remembers `pagesInOrder`, ascending and descending, by a dictionary's `identity`. */
 const pageOrders = [new WeakMap<object, number[]>(), new WeakMap<object, number[]>()]
 
 export abstract class Dictionary {
@@ -24,9 +24,9 @@ export abstract class Dictionary {
     readonly pageCount: number,
   ) {}
 
-  /** Whether it has a tag only while that holds an ID, and so is never empty. */
+  /** Whether a tag leaves it with its last ID. Such a dictionary is never empty. */
   abstract readonly hasOnlyHeldTags: boolean
-  /** Another object once any value has changed. */
+  /** An object that is replaced whenever a value changes, and so can be the key of a memo. */
   abstract get identity(): object
 
   protected abstract pages(indexes: readonly number[]): Eventually<readonly DictionaryPage[]>
@@ -60,7 +60,10 @@ export abstract class Dictionary {
     return values
   }
 
-  /** By ordinal, a 1 for each of the filter's tags. Given ascending ordinals, it may leave out others. */
+  /**
+   * An array by ordinal, with a 1 for each tag that passes the filter. With `among`, some ascending
+   * ordinals, only their pages are read, and the others stay 0.
+   */
   *passing(filter: TagFilter, among: Int32Array | undefined, pace: Pace): Coroutine<Uint8Array> {
     const passing = new Uint8Array(this.pageCount * PAGE_ORDINALS)
     const sieve = new Sieve(this.stem, filter)
@@ -114,7 +117,10 @@ export abstract class Dictionary {
     return merge.lines
   }
 
-  /** The pages by their first values or, backwards, by their last. A list is complete after a few. */
+  /**
+   * The indexes of the pages, sorted by their first values or, if descending, by their last. In
+   * that order, `list` can mostly stop after a few pages.
+   */
   private *pagesInOrder(isDescending: boolean, pace: Pace): Coroutine<number[]> {
     if (this.pageCount <= 1) return this.allPages()
     const orders = pageOrders[Number(isDescending)]
@@ -147,7 +153,10 @@ export abstract class Dictionary {
     return rank
   }
 
-  /** If `use` offers lines to `best`, that is kept from growing far beyond its limit. */
+  /**
+   * Gives `use` each of the pages, until it returns 'done'. If `use` offers lines to `best`, pass
+   * that too, so that it is trimmed on the way.
+   */
   private *visit(
     indexes: number[],
     best: BestLines | undefined,

@@ -1,6 +1,7 @@
 // Writing changes into a table. A few wait as flips in the head of their row group. When those are too
 // many, the group is folded: its chunks are made anew with the flips in them, and it splits if it has
-// grown large.
+// grown large. A *run* is a group whose rows are all the IDs of one window from its start up to some
+// low part, so that they need not be stored.
 
 import { encodeBlocks } from '../../blob/encode.js'
 import { type Block, LAST_WINDOW, solidBlock } from '../../blocks/block.js'
@@ -29,7 +30,10 @@ const FEWEST_FLIPS = 64
 const MOST_FLIPS = 1024
 const SORTED_AT_ONCE = 2 ** 18
 
-/** Writes all that `gather` adds to its `Changes`. If that is much, it is called several times. */
+/**
+ * Writes all the changes that `gather` adds. If they do not fit in memory, it is called once for
+ * each range of windows, and must add the same changes each time.
+ */
 export async function writeInPasses(
   table: TableDraft,
   gather: (changes: Changes) => unknown,
@@ -43,7 +47,10 @@ export async function writeInPasses(
   }
 }
 
-/** An ordinal that passes from one tag to another may be both lost and gained by an ID. */
+/**
+ * Writes the changes into their row groups, as flips or by folding. An ID may both lose and gain
+ * one ordinal, if that has passed from one tag to another.
+ */
 export async function writeChanges(table: TableDraft, changes: Changes, pace: Pace): Promise<void> {
   const replaced = new Map<number, number[]>()
   for (const [index, own] of byGroup(table, changes)) {
@@ -74,7 +81,10 @@ export async function writeChanges(table: TableDraft, changes: Changes, pace: Pa
 
 type Groups = [firstWindow: number, group: RowGroup][]
 
-/** Each write copies all the flips, and a fold all the chunks. The square root balances the two. */
+/**
+ * How many flips a group may hold before it is folded. Each write copies all the flips, and a fold
+ * all the chunks, so the square root of their size balances the two.
+ */
 function mostFlips({ parts }: RowGroup): number {
   const bytes = parts.reduce((sum, part) => sum + part.bytes, 0)
   return Math.min(MOST_FLIPS, Math.max(FEWEST_FLIPS, 2 * Math.sqrt(bytes)))
@@ -116,7 +126,10 @@ function byGroup(table: TableDraft, changes: Changes): Map<number, Changes> {
   return groups
 }
 
-/** The groups that take the place of one. `changes` gets the group's flips added. */
+/**
+ * Makes a group's chunks anew with its flips and the changes, and returns the groups that take its
+ * place. It appends the flips to `changes`.
+ */
 async function fold(
   table: TableDraft,
   window: number,
@@ -223,6 +236,7 @@ async function byColumn(changes: Changes, ranks: Ranks, pace: Pace): Promise<Map
   return new Map(lists.flatMap((pairs, column) => (pairs ? [[column, pairs] as const] : [])))
 }
 
+/** For each slot of the old rows, its ID's rank among the new ones. */
 function ranksOfRows({ ids }: GroupRows, ranks: Ranks): Int32Array {
   const { words } = new Ranks(ids)
   const found = new Int32Array(ids.size)
@@ -266,6 +280,7 @@ function cut(ids: BlockSet): Block[][] {
   return groups
 }
 
+/** Cuts the rows into groups, and encodes the chunks of each. It overwrites the rows of `columns`. */
 async function split(
   table: TableDraft,
   window: number,

@@ -27,13 +27,13 @@ const ORDINAL_NS = 0.5
 const HEADS_AT_ONCE = 16
 const LINE_BYTES = 160
 
-/** The highest of the counts that it is given. */
+/** Keeps the `wanted` highest counts so far, to tell which others can be passed over. */
 export class Highest {
-  /** A lower count is not among them. */
+  /** The lowest count that can still be among them. */
   bar = 1
   private readonly counts: number[] = []
 
-  /** With more than a short list `wanted`, the bar stays where it is. */
+  /** If more than `LISTED_TAGS` are wanted, it keeps none, and the bar stays at 1. */
   constructor(private readonly wanted: number) {}
 
   add(count: number): void {
@@ -61,7 +61,7 @@ export function* countIn(
   return count
 }
 
-/** How much a table has: its rows, its chunks in one column, their ordinals and the limit of those. */
+/** The size of one column of a table, from which the time of a pass over it is estimated. */
 export interface Extent {
   readonly rows: number
   readonly chunks: number
@@ -75,7 +75,7 @@ export class LargestTags {
   private readonly lines: Line[]
 
   constructor(
-    /** The records that they follow from. */
+    /** The dictionary and the row groups that were counted. The list holds while those are current. */
     private readonly basis: readonly object[],
     stem: string,
     private readonly extent: Extent,
@@ -97,8 +97,9 @@ export class LargestTags {
   }
 
   /**
-   * Lines in any order, among which are the `wanted` commonest and their ties. Undefined if a pass over
-   * the column is needed, or would be quicker. At most twice the time of such a pass is lost here.
+   * Counts the IDs in the largest tags. The lines come in any order, and include the `wanted`
+   * commonest and their ties. Undefined if a pass over the column is needed or would be quicker;
+   * the attempt costs at most twice the time of such a pass.
    */
   *count(
     view: View,
@@ -142,6 +143,7 @@ export class LargestTags {
   }
 }
 
+/** About how many nanoseconds it takes to intersect a tag with the IDs. */
 function timeFor({ count: size }: Line, { blocks, size: matches }: BlockSet): number {
   const ids = blocks[0].isWide ? 2 * (size + matches) : Math.min(size, BITMAP_IDS * blocks.length)
   return TAG_NS + BLOCK_NS * Math.min(blocks.length, size) + ID_NS * ids

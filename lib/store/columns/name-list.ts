@@ -24,7 +24,7 @@ export class NameList extends Dictionary {
     return this
   }
 
-  /** A list with more tags, none of which it has. */
+  /** A copy with more tags at its end. They must all be new to it. */
   with(tags: readonly string[]): NameList {
     if (tags.length === 0) return this
     const pages = [...this.held]

@@ -22,7 +22,10 @@ import { Uniter } from './uniter.js'
 const HEADS_AT_ONCE = 256
 
 export class ProbedColumn extends BaseColumn {
-  /** `listed` are the heads by ordinal, where the view has just listed them all. */
+  /**
+   * `listed` has the heads by ordinal, if the view has just listed them, so that none is read
+   * twice.
+   */
   constructor(
     view: View,
     private readonly names: NameList,
@@ -76,7 +79,7 @@ export class ProbedColumn extends BaseColumn {
     return point ? pairs : pairs.sort(ids.size)
   }
 
-  /** Probing a tag would take the caller as long as finding that it has none of the IDs. */
+  /** Lists every tag: ruling one out would take as long as the caller takes to try it. */
   override candidates(_ids: BlockSet, prefix: string, pace: Pace): Coroutine<Line[]> {
     return this.list({ prefix }, false, Infinity, pace)
   }

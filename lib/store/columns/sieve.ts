@@ -42,7 +42,7 @@ export class Sieve {
     if (lte !== undefined) this.bound(this.ends, lte, true)
   }
 
-  /** Returns false if nothing in the page passes. */
+  /** Makes a page the one that `from`, `to` and `passes` are about. False if nothing in it passes. */
   turnTo(page: DictionaryPage): boolean {
     this.from = 0
     this.to = this.passesNone ? 0 : page.length
@@ -58,6 +58,10 @@ export class Sieve {
     return rank >= this.from && rank < this.to && (!this.containing || this.containing[rank] === 1)
   }
 
+  /**
+   * Adds a bound as a cut. One that does not start with the stem lies before or after all the
+   * values, and so passes all of them or none.
+   */
   private bound(cuts: Cut[], tag: string, isAfter: boolean, asPrefix = false): void {
     const { stem } = this
     if (hasPrefix(tag, stem)) cuts.push({ text: tag.slice(stem.length), isAfter, asPrefix })

@@ -1,4 +1,4 @@
-// The columns of a store that has them in its records: see records/schema.ts.
+// The columns of a store that has them in its records: see ../records/schema.ts.
 import { type Eventually, whenReady } from '../../eventually.js'
 import type { View } from '../reading/view.js'
 import {
@@ -97,6 +97,7 @@ class StoredDictionary extends Dictionary {
 
 const probedLists = new WeakMap<ReadonlySet<string>, [tags: NameList, numbers: NameList]>()
 
+/** The schema's probed tags or number fields as a dictionary, which is made once for each schema. */
 function probedNames({ probed }: Schema, ofNumbers: boolean): NameList {
   const lists = probedLists.get(probed) ?? [
     new NameList('').with([...probed].filter((name) => !isNumberField(name))),

@@ -28,7 +28,7 @@ import { type GroupRows, groupOf, type Table } from './table.js'
 
 /** Groups that are fetched together, and worked on between two chances to pause. */
 const GROUPS_AT_ONCE = 16
-/** IDs are few if they are less than one in this many rows. */
+/** IDs count as few if the table has more than this many rows for each. */
 const FEW_ROWS = 16
 /** Up to this many IDs are looked up one by one, which is quicker than making masks. */
 const LOOKED_UP = 1024
@@ -44,6 +44,7 @@ interface Piece {
   readonly to: number
 }
 
+/** Scratch space. Nothing in it survives a pause. */
 const slots = new Int32Array(65536)
 const ranks = new Int32Array(65536)
 
@@ -69,7 +70,10 @@ export class TableColumn extends BaseColumn {
     return yield* super.top(ids, selection, pace)
   }
 
-  /** Finding them takes a count of the whole column, which is not worth while for a few IDs. */
+  /**
+   * The column's largest tags, from the cache if it has not changed. Finding them takes a count of
+   * the whole column, so for a few IDs this gives undefined instead.
+   */
   private *largestTags(ids: BlockSet | undefined, selection: Selection, pace: Pace) {
     const { table, dictionary, view, ordinalLimit } = this
     const indexes = table.windows.map((_, index) => index)
@@ -93,6 +97,7 @@ export class TableColumn extends BaseColumn {
     return made
   }
 
+  /** How many of the commonest ordinals are enough. With a filter, any of them may be needed. */
   private wantedFor(selection: Selection): number {
     return this.dictionary.isAllIn(selection) ? commonestWanted(selection) : Infinity
   }
@@ -189,7 +194,7 @@ export class TableColumn extends BaseColumn {
     return setOfWords(words.subarray(0, 2 * end))
   }
 
-  /** The groups that may have some of the IDs. */
+  /** The indexes of the groups that may have some of the IDs, in lists of `GROUPS_AT_ONCE`. */
   private batchesOf(ids: BlockSet | undefined): number[][] {
     const { table } = this
     const batches: number[][] = []
@@ -251,6 +256,7 @@ export class TableColumn extends BaseColumn {
   }
 }
 
+/** Adds the ordinals that the IDs have in one row group to the open count. */
 function countPiece({ rows, chunk, flips, from, to }: Piece, ids: BlockSet | undefined): void {
   const counts = counter()
   const isMasked = ids && rows?.mask(ids)
@@ -266,7 +272,10 @@ function countPiece({ rows, chunk, flips, from, to }: Piece, ids: BlockSet | und
   if (chunk && (isMasked || !ids)) counts.addChunk(chunk, ids !== undefined)
 }
 
-/** Puts the rows' slots for the IDs from `from` up to `to` in `slots` and `ranks`. Returns how many. */
+/**
+ * Looks up the IDs from `from` up to `to` of the words in a group's rows. For each that is there,
+ * it puts its slot in `slots` and its rank in `ranks`. Returns how many were found.
+ */
 function findSlots(rows: GroupRows, words: Uint32Array, from: number, to: number): number {
   const { size } = rows.ids
   // Where the IDs are many, walking along the rows is quicker than searching them for each.

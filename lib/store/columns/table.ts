@@ -1,4 +1,4 @@
-// A table is a list of row groups (records/row-group.ts). It is stored, or else made in memory.
+// A table is a list of row groups (../records/row-group.ts). It is stored, or else made in memory.
 import { readBody } from '../../blob/body.js'
 import { LAST_WINDOW, solidBlock } from '../../blocks/block.js'
 import { IdSetError } from '../../errors.js'
@@ -51,7 +51,7 @@ export class GroupRows {
 export type GroupPart = Chunk | GroupRows
 export type GroupPartKind = PartKind.Chunk | PartKind.Segment
 
-/** The result keeps the payload. */
+/** Decodes a chunk, or the rows of a group. The result keeps the payload, which must not be reused. */
 export function decodeGroupPart(kind: GroupPartKind, payload: Uint8Array): GroupPart {
   if (kind === PartKind.Chunk) return new Chunk(payload)
   return new GroupRows(new BlockSet(readBody(payload, 0, payload.length)))

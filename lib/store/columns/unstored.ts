@@ -24,8 +24,9 @@ import { ProbedColumn } from './probed-column.js'
 import { decodeGroupPart, type GroupPart, type GroupPartKind, groupOf, Table } from './table.js'
 import { TableColumn } from './table-column.js'
 
-/** Fewer tags than this are quicker to probe, and so are tags that each have this share of all IDs. */
+/** A column with fewer tags than this is quicker to probe. */
 const FEWEST_TAGS = 16
+/** So is one whose tags each hold, on average, this share of the IDs in its range. */
 const DENSE_TAG = 1 / 16
 /** What a chunk takes for each ordinal beyond its bits, and for each row that is scattered. */
 const OVERHEAD_BITS = 6
@@ -89,7 +90,7 @@ class Unstored {
     readonly names: NameList,
     /** About what chunks would take; Infinity if probing is quicker. */
     readonly tableBytes: number,
-    /** It is made anew once it has this many names. */
+    /** Past this many names it is listed anew, which sheds emptied tags and weighs chunks again. */
     readonly mostNames: number,
     readonly table?: MemoryTable,
   ) {}
@@ -132,6 +133,7 @@ export function unstoredColumn(view: View, stem: string, pace: Pace): Eventually
   })
 }
 
+/** Lists the names under the stem, and estimates what their chunks would take. */
 async function list(view: View, stem: string, pace: Pace): Promise<Unstored> {
   let names = new NameList(stem)
   let tags: string[] = []
@@ -161,6 +163,7 @@ async function list(view: View, stem: string, pace: Pace): Promise<Unstored> {
   return listed
 }
 
+/** Makes the chunks in memory, from the tags. */
 async function fill(view: View, { names, mostNames }: Unstored, pace: Pace): Promise<Unstored> {
   const table = new MemoryTable()
   const probed = new ProbedColumn(view, names)
@@ -178,6 +181,7 @@ async function fill(view: View, { names, mostNames }: Unstored, pace: Pace): Pro
   return new Unstored(names, 0, mostNames, table)
 }
 
+/** As `Recipe.advance`. A tag whose change the journal does not know is compared with the chunks. */
 async function advance(
   view: View,
   old: Unstored,

@@ -1,4 +1,4 @@
-// Tells most new keys from stored ones without reading the index.
+// Tells most new keys from stored ones without reading the key index (../records/key-records.ts).
 //
 // Keys fall anywhere in the index, so looking up a large batch reads all of it. A call that adds many
 // batches would read it once for each. Such a call holds a Bloom filter of the stored fingerprints,
@@ -33,7 +33,10 @@ const filters = new WeakMap<object, WeakRef<KeyFilter>>()
 
 export class KeyFilter {
   private words = new Int32Array(0)
-  /** Every key is in the filter while the keys' state has this generation. */
+  /**
+   * The generation of the keys' state record for which the filter has every key. Undefined while
+   * the filter is not built or is out of date, and then it passes all keys.
+   */
   private generation: number | undefined = undefined
   /** The keys that have been looked up without its help, since it was last built. */
   private unaided = 0
@@ -45,12 +48,18 @@ export class KeyFilter {
     return filter
   }
 
-  /** Any other write to the store must keep this one up to date, or it has to be built again. */
+  /**
+   * The filter that a running call holds, if any. Other writes add their keys to it too, since it
+   * would otherwise have to be built again.
+   */
   static heldFor(store: object): KeyFilter | undefined {
     return filters.get(store)?.deref()
   }
 
-  /** Due before a transaction changes any key. The state has this generation in storage. */
+  /**
+   * Call this before a transaction changes any key, with the stored generation of the keys' state.
+   * If that is not the filter's, a commit has passed it by, and it goes out of use.
+   */
   begin(generation: number): void {
     if (this.generation !== generation) this.generation = undefined
   }

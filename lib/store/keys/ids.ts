@@ -13,7 +13,10 @@ import { KEYED_ID_LIMIT } from '../records/key-records.js'
 /** Stands for the ID of a key that is unknown, and for an ID that is too large to have a key. */
 export const NO_ID = -1
 
-/** A set or a generator of billions takes a few bytes, and a list of them would end the process. */
+/**
+ * The most IDs or keys that one call copies. A small set or generator can stand for billions, and a
+ * list of those would exhaust memory.
+ */
 const MOST_LISTED = 2 ** 25
 
 const tooMany = (what: string) =>
@@ -31,6 +34,7 @@ function copyList<T>(list: Iterable<unknown>, what: string, check: (one: unknown
 
 export const KEYED_WINDOWS = KEYED_ID_LIMIT / WINDOW_IDS
 
+/** The ID as a plain number, or `NO_ID` if it is too large to have a key. */
 export const keyedIdAt = (window: number, low: number) =>
   window < KEYED_WINDOWS ? window * WINDOW_IDS + low : NO_ID
 
@@ -45,6 +49,7 @@ export function setOfKeyed(found: Float64Array): BlockSet {
   return gather(NUMBER_IDS, known, false)
 }
 
+/** An ID as the number or bigint that the caller uses. */
 export const toCallers = <Id>(kind: IdKind<Id>, id: number) =>
   kind.join(NUMBER_IDS.windowOf(id), NUMBER_IDS.lowOf(id))
 

@@ -48,7 +48,7 @@ const fingerprintsOf = (length: number): Fingerprints => ({
   places: new Uint32Array(length),
 })
 
-/** A radix sort, so that equal fingerprints stay in the order of their places. */
+/** The keys' fingerprints in order. A radix sort, so equal ones stay in the order of their keys. */
 export async function sortedPrints(keys: KeyList, seed: number, pace: Pace): Promise<Fingerprints> {
   let sorted = fingerprintsOf(keys.count())
   const { length } = sorted.prints
@@ -131,8 +131,10 @@ export function visitPages(
 }
 
 /**
- * The ID of each place of the list. Pairs only ever move down the tree, and it is read from the
- * top, so none is missed even where another process commits between two reads.
+ * The ID of each key of the list, or `NO_ID`. The index gives the IDs whose keys have the same
+ * fingerprint, and their pages tell which of them has the very key. Entries only ever move down the
+ * index's tree, and it is read from the top, so none is missed even if another process commits
+ * between two reads.
  */
 export async function matchIds(
   source: Heads,
@@ -168,7 +170,7 @@ export async function matchIds(
   return ids
 }
 
-/** The ID of each place of a list of any length. */
+/** As `matchIds`, for a list of any length, whose fingerprints it works out. */
 export async function findIds(source: Heads, keys: KeyList, pace: Pace): Promise<Float64Array> {
   const ids = new Float64Array(keys.length).fill(NO_ID)
   const state = await readKeyState(source)
@@ -180,7 +182,7 @@ export async function findIds(source: Heads, keys: KeyList, pace: Pace): Promise
   return ids
 }
 
-/** The key of each of the IDs, which are below the limit or `NO_ID`. */
+/** The key of each ID, or undefined. The IDs are as `keyedIdAt` gives them. */
 export async function findKeys(source: Heads, ids: readonly number[], pace: Pace) {
   const keys = new Array<string | undefined>(ids.length).fill(undefined)
   for (let from = 0; from < ids.length; from += KEYS_AT_ONCE) {

@@ -79,7 +79,7 @@ export class Cache {
     return this.capacity - this.usedBytes
   }
 
-  /** The kind of key decides the type of the value. */
+  /** The value under the key. The caller names its type, which follows from the kind of key. */
   get<Value extends Cacheable>(key: Key): Value | undefined {
     const entry = this.capacity === 0 ? undefined : this.entries.get(key)
     if (!entry) {
@@ -115,7 +115,7 @@ export class Cache {
     this.charge(entry)
   }
 
-  /** Due whenever a value that may be in the cache has grown or shrunk. */
+  /** Measures a value again. Call it whenever one that may be in the cache has grown or shrunk. */
   recharge(key: Key, value: Cacheable): void {
     const entry = this.entries.get(key)
     if (entry?.value === value) this.charge(entry)
@@ -130,6 +130,7 @@ export class Cache {
     for (const entry of this.entries.values()) this.evict(entry)
   }
 
+  /** Records what the entry takes now, and evicts until all fits. A used entry gets a second chance. */
   private charge(entry: Entry): void {
     const { probation, main, capacity } = this
     const bytes = entry.value.retainedBytes() + ENTRY_BYTES

@@ -1,6 +1,6 @@
-// What the latest commits did to tags and number fields. Whatever is worked out from those in memory
-// belongs to one commit, and the journal lets a call bring it to the commit that the call reads.
-// It is an entry of the cache, made when first needed and dropped when nobody reads it.
+// A list of what the latest commits did to tags and number fields. Unions and in-memory columns are
+// each true of one commit, and ../columns/derived.ts uses this list to patch them for a call that
+// reads another. It is an entry of the cache, made when first needed and dropped when nobody reads it.
 import { windowOfWords, wordsOf } from '../../numbers/rows.js'
 import { partitionPoint } from '../../search.js'
 import type { PartRecord } from '../backends/backend.js'
@@ -16,8 +16,9 @@ const KEY = derivedKey('journal')
 const CACHE_SHARE = 1 / 16
 const ENTRY_BYTES = 192
 const FLIP_BYTES = 32
-/** A commit of more heads ends the journal, and a head's larger change counts as unknown. */
+/** A commit that changes more heads than this discards the journal. */
 const MOST_HEADS = 2048
+/** A head's change of more IDs than this, or of more segments than the next, is noted as unknown. */
 const MOST_FLIPS = 8192
 const MOST_SEGMENTS = 72
 
@@ -33,7 +34,10 @@ export interface HeadChange {
 export interface JournalEntry {
   readonly version: number
   readonly tag: string
-  /** A window, a low part, and 1 for an ID that was gained or -1 for one that was lost. Or unknown. */
+  /**
+   * Three numbers for each changed ID: its window, its low part, and 1 if it was gained or -1 if it
+   * was lost. Undefined if the change is not known.
+   */
   readonly flips: readonly number[] | undefined
 }
 
@@ -46,7 +50,7 @@ class Journal {
   /** Whether a call has read it since it was last trimmed. */
   isRead = true
 
-  /** It has all the commits after this one. */
+  /** The journal has every commit after the version `since`. */
   constructor(public since: number) {}
 
   retainedBytes(): number {
@@ -73,7 +77,10 @@ export function changesBetween(cache: Cache, a: number, b: number, prefixes: rea
     .filter(({ tag }) => prefixes.some((prefix) => hasPrefix(tag, prefix)))
 }
 
-/** Due while the cache still has the segments that the commit replaced. */
+/**
+ * Adds a commit to the journal, if one is kept. Call it before the replaced segments leave the
+ * cache: they are needed to tell which IDs changed.
+ */
 export function noteCommit(cache: Cache, version: number, changes: readonly HeadChange[]): void {
   const journal = cache.peek<Journal>(KEY)
   if (!journal) return
@@ -102,6 +109,7 @@ export function noteCommit(cache: Cache, version: number, changes: readonly Head
   cache.recharge(KEY, journal)
 }
 
+/** The change as `JournalEntry.flips`; undefined if it is large, or if telling would take a read. */
 function flipsOf({ before, after, puts }: HeadChange, cache: Cache): number[] | undefined {
   if (!before?.isComplete || !after.isComplete || before.damage) return undefined
   if (Math.abs(after.size - before.size) > MOST_FLIPS) return undefined

@@ -1,3 +1,5 @@
+// Lists heads as they were at a view's point in time. The backend lists them as they are now, so
+// each page is corrected with the earlier heads that commits have handed to the point in time.
 import { Pace } from '../../pace.js'
 import type { ListedTag } from '../../query/source.js'
 import type { HeadRecord } from '../backends/backend.js'
@@ -78,16 +80,20 @@ export async function* listSources(
   }
 }
 
+/** The head of an entry. Throws CORRUPT if it is damaged. */
 export function headOf(entry: Listed): Head {
   return entry instanceof Head ? readable(entry) : decodeHead(entry.tag, entry.record)
 }
 
-/** Kept heads that are taken in between two chances to yield. */
+/** How many kept heads are sorted into the queue between two chances to pause. */
 const CATCH_UP_HEADS = 4096
 
 /** The heads that a point in time has kept, as a queue in the order of the listing. */
 class EarlierHeads {
-  /** Their tags that the listing has not passed yet, in runs that each descend. */
+  /**
+   * The names that the listing has not reached yet. Each run descends, so its next name is its
+   * last.
+   */
   private readonly runs: string[][] = []
   private kept: Iterator<string> | undefined = undefined
   private taken = 0

@@ -126,7 +126,10 @@ function segmentsOverlapping(directory: Directory | undefined, ids: BlockSet): n
   return indexes
 }
 
-/** Offers the ranking those of the IDs that have a number and could get in. */
+/**
+ * Offers the IDs that have a number to a ranking. Segments are visited best first, by their bounds,
+ * until none of the rest could enter it.
+ */
 export function* rank(
   view: View,
   head: Head,
@@ -194,7 +197,7 @@ export function* summarize(view: View, head: Head, ids: BlockSet, pace: Pace): C
   return summaries.at(0)
 }
 
-/** `Numbers.tally` for a whole field. */
+/** Tells the tally how often each number occurs among the IDs. `step` is as in `Numbers.tally`. */
 export function tallyNumbers(
   view: View,
   head: Head,
@@ -213,7 +216,7 @@ export function tallyNumbers(
   )
 }
 
-/** The number of each of some ascending IDs, which are given as in `NumberRows`; NaN where there is none. */
+/** The number of each of some ascending IDs, given as by `wordsOf`; NaN where there is none. */
 export function* gather(
   view: View,
   head: Head,

@@ -1,14 +1,11 @@
 // The life of a read call: the view that it gets, and what keeps that view good while it waits.
-import type { Eventually } from '../../eventually.js'
 import { isSliceOver, nextSlice } from '../../pace.js'
 import { Overtaken } from '../failures.js'
 import { type Reach, readShared } from './shared-read.js'
 import type { StoreState } from './state.js'
-import type { View } from './view.js'
+import type { View, Work } from './view.js'
 
-export type Work<T> = (view: View) => Eventually<T>
-
-/** Reading the clock is a tenth of a cached count, so calls that finish at once take turns to do it. */
+/** Reading the clock adds a tenth to a cached count, so only one in this many quick calls does it. */
 const CALLS_PER_LOOK = 4
 let quickCalls = 0
 
@@ -39,6 +36,7 @@ export function read<T>(
   }
 }
 
+/** Keeps the view's point in time readable until the result has settled. */
 async function holding<T>(view: View, result: Promise<T>, work: Work<T>): Promise<T> {
   const { timeline } = view.state
   timeline.hold(view.pointInTime)

@@ -14,9 +14,7 @@ import { FollowingView, GuessingView } from './shared.js'
 import type { StoreState } from './state.js'
 import { PointInTime } from './timeline.js'
 import { readVerified } from './verified-read.js'
-import { View } from './view.js'
-
-type Work<T> = (view: View) => Eventually<T>
+import { View, type Work } from './view.js'
 
 /**
  * What is known of a call before it runs. A `wide` one is likely to list tags or to ask for heads
@@ -24,16 +22,20 @@ type Work<T> = (view: View) => Eventually<T>
  */
 export type Reach = 'narrow' | 'wide' | 'wholeState'
 
-/** The first attempt may only warm the cache. */
+/** How often a call tries a following view. One would not do: the first may only warm the cache. */
 const FOLLOWING_ATTEMPTS = 4
 
 /** In place of a result, when the view could not keep to one state. */
 const TORN = Symbol('torn')
 
-/** Thrown through a call's work, and never further. */
+/** Abandons a call's work, so that `readOnce` can start it again on a following view. */
 const WANTS_FOLLOWING = new Error('The call needs a following view')
 
-/** Asks the server about its guess at once, and gives way to a following view where that is better. */
+/**
+ * The view that a call starts on. It answers the first request for heads from the cache, and has
+ * the server confirm those while the work goes on. If the call then lists tags or asks for other
+ * heads, it throws `WANTS_FOLLOWING`, unless no view could do better.
+ */
 class FirstView extends GuessingView {
   confirmation: Promise<boolean> | undefined = undefined
   private hasRead = false

@@ -24,7 +24,7 @@ export class GuessingView extends View {
   /** The heads that someone has yet to compare with the server's. */
   readonly guessed: Head[] = []
 
-  /** It guesses for the first `requests` only. */
+  /** Only the first `requests` calls of `heads` are answered from the cache. */
   constructor(
     state: StoreState,
     private requests: number,
@@ -50,7 +50,10 @@ export class GuessingView extends View {
 export class FollowingView extends View implements Watcher {
   /** A head changed whose earlier state is not known, so the view may have mixed two states. */
   isTorn = false
-  /** Such heads among the records of keys. Nothing is derived from those, so they matter only once read. */
+  /**
+   * Records of keys that changed in that way. Nothing in the cache is derived from those, so they
+   * tear the view only if it reads one of them.
+   */
   private missedKeyRecords: Set<string> | undefined = undefined
 
   constructor(state: StoreState) {

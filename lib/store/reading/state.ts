@@ -10,7 +10,10 @@ export class StoreState {
   readonly cache: Cache
   readonly timeline: Timeline
   readonly watchers = new Set<Watcher>()
-  /** What calls are working out from the tags right now, by its key in the cache. */
+  /**
+   * The work that `derive` has under way, by its key in the cache, so that other calls can wait for
+   * it.
+   */
   readonly deriving = new Map<string, Promise<unknown>>()
   /** The stored columns were complete when the writer last looked, or it is about to make them. */
   hasColumns = false
@@ -37,6 +40,7 @@ export class StoreState {
     return this.chosenProfile ?? this.manifest.profile
   }
 
+  /** Makes the profile the store's own, in its manifest. */
   async recordProfile(profile: Profile): Promise<void> {
     const manifest = { ...this.manifest, profile }
     if (profile !== this.manifest.profile) await this.backend.writeManifest(manifest)

@@ -27,6 +27,7 @@ export class TagSource implements Source {
     this.segmentCount = head.size === 0 ? 0 : (head.directory?.length ?? 1)
   }
 
+  /** All its IDs, if the head itself holds them. */
   get whole(): BlockSet | undefined {
     return this.head.inline && this.contents()
   }
@@ -66,12 +67,12 @@ export class TagSource implements Source {
 }
 
 const SEGMENTS_AT_ONCE = 16
-/** Work on a tag with no more IDs takes about as long as a look at the clock. */
+/** A tag of up to this many IDs is visited without asking the pace, which would take as long again. */
 const SMALL_IDS = 256
 
 /**
- * Gives `use` the IDs of those segments of a head that may hold some of the IDs, or something in a
- * range of windows. Undefined stands for all IDs.
+ * Gives `use` a head's IDs, a segment at a time and with the pending changes applied. Segments that
+ * cannot overlap `within`, a set or a range of windows, are not read.
  */
 export function* visitSegments(
   view: View,

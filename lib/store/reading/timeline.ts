@@ -1,3 +1,6 @@
+// Isolation for readers. Each read has a point in time. Before a commit reaches storage, it hands
+// the heads and parts that it replaces to every point in time that is held, and views look there
+// first.
 import type { Backend, PartRecord, Totals } from '../backends/backend.js'
 import { type Head, readable } from '../records/head.js'
 
@@ -32,6 +35,7 @@ export class PointInTime {
   private firstLaterPart = Infinity
   /** How many commits the store had applied at the instant. */
   version = 0
+  /** How many calls, cursors and snapshots hold it. When the last lets go, it has `ended`. */
   holders = 0
   ended = false
   /** Why the instant cannot be read any more, if its storage is gone. */
@@ -41,9 +45,9 @@ export class PointInTime {
   constructor(
     /** What the heads add up to, where that is known. */
     public totals?: Totals,
-    /** The commit that was in flight at the time, if this lies before it. */
+    /** Set if the instant lies just before a commit that is being written: what that replaces. */
     readonly underway?: Undo,
-    /** Settles with that commit, if this lies after it. Nothing may be read until then. */
+    /** Set if the instant lies just after such a commit. Nothing may be read until this settles. */
     public ready?: Promise<Totals | undefined>,
   ) {}
 
@@ -55,6 +59,7 @@ export class PointInTime {
     return this.underway?.parts?.get(number) ?? this.parts?.get(number)
   }
 
+  /** Keeps a head as the one of this instant, unless its name has one already. */
   pinHead(head: Head): void {
     this.heads ??= new Map()
     if (!this.heads.has(head.tag)) this.heads.set(head.tag, head)
@@ -72,6 +77,7 @@ export class PointInTime {
     return length
   }
 
+  /** Keeps what a commit replaces. A head that is kept already is the older one, and stays. */
   absorb(undo: Undo): void {
     for (const head of undo.heads.values()) this.pinHead(head)
     for (const [number, record] of undo.parts ?? []) {
@@ -97,11 +103,16 @@ export class Timeline {
     this.totals = backend.consistency.isContended ? undefined : backend.totals?.()
   }
 
+  /** Whether any point in time is held, so that a commit must keep the parts that it drops. */
   get watched(): boolean {
     return this.held.size > 0
   }
 
-  /** Good until the caller next waits; to use it for longer, `hold` it before that. */
+  /**
+   * The present instant. It is good until the caller next waits; to use it for longer, `hold` it
+   * first. While a commit is being written, this is the instant before it, unless that commit drops
+   * parts which it has not kept.
+   */
   now(): PointInTime {
     const isBefore = !this.underway || this.underway.parts !== undefined
     const pointInTime = isBefore
@@ -147,7 +158,10 @@ export class Timeline {
     this.held.delete(pointInTime.handle as WeakRef<PointInTime>)
   }
 
-  /** `commit` must bring the cache up to date before it resolves. */
+  /**
+   * Runs a commit, after giving its `undo` to the points in time that are held. `commit` must bring
+   * the cache up to date before it resolves.
+   */
   async during<T>(undo: Undo, commit: () => Promise<T>): Promise<T> {
     for (const handle of this.held) {
       const pointInTime = handle.deref()

@@ -41,6 +41,7 @@ export class StatsTotals {
   }
 }
 
+/** Applies a commit to the cached totals, or drops them if a head's earlier state is not known. */
 export function patchTotals(cache: Cache, changes: readonly HeadChange[]): void {
   const totals = cache.peek<StatsTotals>(KEY)
   if (!totals) return
@@ -53,14 +54,15 @@ export function patchTotals(cache: Cache, changes: readonly HeadChange[]): void 
   }
 }
 
-/** The result may change with the next commit, so the caller copies it at once. */
+/** The totals as the view sees them. The next commit may change the object, so copy it at once. */
 export async function totalsOf(view: View): Promise<StatsTotals> {
   const { state, pointInTime, cache, consistency } = view
   await view.settle()
   const isLatest = consistency.seesEveryCommit && pointInTime.version === state.timeline.version
   const known = isLatest ? cache.get<StatsTotals>(KEY) : undefined
   if (known?.isComplete) return known
-  // The cache's totals take in the commits that are made during the walk, and then its result.
+  // `totals` is the answer for this view. `kept` counts the same heads, but lies in the cache, where
+  // commits that are made during the walk patch it, so that it ends up true of the latest state.
   const kept = isLatest && !known ? new StatsTotals() : undefined
   if (kept) cache.set(KEY, kept, true)
   const totals = new StatsTotals()

@@ -15,7 +15,7 @@ import { SEAL_BYTES, sealOf } from '../records/seal.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { StoreState } from './state.js'
 import { PointInTime } from './timeline.js'
-import { isVersionOf, View } from './view.js'
+import { isVersionOf, View, type Work } from './view.js'
 
 const MAX_ATTEMPTS = 20
 /** An attempt on too many heads for one instant is slow, and no likelier to succeed than the last. */
@@ -96,7 +96,7 @@ class RecordingView extends View {
 export async function readVerified<T>(
   state: StoreState,
   server: SharedServer,
-  work: (view: View) => Eventually<T>,
+  work: Work<T>,
 ): Promise<T> {
   const tags = new Set<string>()
   const prefixes = new Set<string>()

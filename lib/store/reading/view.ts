@@ -20,6 +20,9 @@ import { ChangedTags } from './watchers.js'
 /** Where other processes write, a read starts again this often before it gives up. */
 const MAX_ATTEMPTS = 20
 
+/** What a read call does. It may be run again, on a newer view, if another process overtakes it. */
+export type Work<T> = (view: View) => Eventually<T>
+
 class DecodedPart<Value extends Cacheable> {
   constructor(
     readonly checksum: number,
@@ -31,7 +34,10 @@ class DecodedPart<Value extends Cacheable> {
   }
 }
 
-/** Reads tags as they were at one point in time, and counts what that took from storage. */
+/**
+ * Reads heads and parts as they were at one point in time, and counts what that took from storage.
+ * Here and in the backends, a `tag` is the name of any head, reserved or not.
+ */
 export class View {
   readonly reads = { records: 0, bytes: 0 }
   /** What this view has worked out from the tags, by name, in case the cache cannot keep it. */
@@ -54,7 +60,10 @@ export class View {
     return this.state.backend.readHeads(tags, known)
   }
 
-  /** Only where other processes write is a read overtaken, and there nothing needs to be held. */
+  /**
+   * A fresh view on which to try again after `Overtaken`; any other error is thrown on. Only a
+   * store that other processes write can be overtaken, and its points in time need not be held.
+   */
   async renew(error: unknown, attempt: number): Promise<View> {
     if (!(error instanceof Overtaken) || attempt === MAX_ATTEMPTS) throw error
     if (attempt > 1) await backOff(attempt)
@@ -62,7 +71,7 @@ export class View {
   }
 
   /** Does `work` again on newer states, if another process is why it failed with `error`. */
-  async retry<T>(error: unknown, work: (view: View) => Eventually<T>, attempt = 1): Promise<T> {
+  async retry<T>(error: unknown, work: Work<T>, attempt = 1): Promise<T> {
     const view = await this.renew(error, attempt)
     try {
       return await work(view)
@@ -152,6 +161,7 @@ export class View {
     })
   }
 
+  /** Whether the head has the ID, after its pending changes. */
   has(head: Head, window: number, low: number): Eventually<boolean> {
     const change = head.pending.find(window, low)
     if (change >= 0) return head.pending.keeps(change)
@@ -161,12 +171,16 @@ export class View {
     return whenReady(this.segments(head, [owner]), ([{ stored }]) => stored.has(window, low))
   }
 
+  /** The checked contents of one part, read past the cache. */
   async payload(head: Head, ref: PartRef, kind: PartKind): Promise<Uint8Array> {
     const [record] = await this.parts(head, [ref.number])
     return partPayload(checkPart(head.tag, ref, kind, record))
   }
 
-  /** Unverified records. */
+  /**
+   * The records of some parts, with their checksums not yet verified. Throws `Overtaken` if one is
+   * gone because another process has replaced the head.
+   */
   parts(head: Head, numbers: readonly number[]): Eventually<Found> {
     const { backend } = this.state
     this.checkOpen()
@@ -190,6 +204,7 @@ export class View {
     })
   }
 
+  /** Waits until the point in time can be read: see `PointInTime.ready`. */
   async settle(): Promise<void> {
     if (!this.pointInTime.ready) return
     this.pointInTime.totals = await this.pointInTime.ready
@@ -202,6 +217,7 @@ export class View {
     if (this.pointInTime.failure) throw this.pointInTime.failure
   }
 
+  /** Counts a record in `reads`, and returns it. */
   noteRead(record: Uint8Array | undefined): Uint8Array | undefined {
     this.reads.records++
     this.reads.bytes += record?.length ?? 0

@@ -156,7 +156,10 @@ function withOwnBytes(operation: Operation): Operation {
   return { type: 'put', key, value: unshared(operation.value) }
 }
 
-/** A batch of the root passes the hooks and listeners of its sublevels by. */
+/**
+ * Whether a sublevel on the way to the root has hooks or listeners. A root's batch would bypass
+ * them.
+ */
 function isWatchedBelowRoot(db: Database): boolean {
   const parent = parentOf(db)
   return parent !== undefined && (isWatched(db) || isWatchedBelowRoot(parent))

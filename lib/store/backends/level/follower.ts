@@ -16,7 +16,7 @@ import { LevelRecords } from './records.js'
 
 const POLL_MS = 40
 const POLL_AFTER_FAILURE_MS = 500
-/** With a change's new parts, indexes are patched rather than rebuilt. This many are read for that. */
+/** The most new parts that are read for `ForeignChange.puts`. */
 const MOST_NEW_PARTS = 256
 
 /** A head that differs between two states. */
