@@ -3,6 +3,7 @@ import { MemoryLevel } from 'memory-level'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { salvage } from '../../lib/index.js'
 import { redis } from '../../lib/redis.js'
+import { dictionaryName, rowGroupName } from '../../lib/store/records/column-records.js'
 import { Phase } from '../../lib/store/records/schema.js'
 import {
   ColumnModel,
@@ -140,4 +141,21 @@ it.each([false, true])('gives a copy its columns only if upgraded: %o', async (u
     expect(await copy.items([1, 2])).toEqual([{ colour: ['red'] }, {}])
     await expectSound(copy)
   }
+})
+
+it.each([
+  ['sort', { sort: { by: 'word' }, limit: 1 }, { ids: [1099] }],
+  ['facet', { facets: ['word'], facetLimit: 1 }, { facets: { word: [{ value: 'a' }] } }],
+])('keeps nothing of a %s that met two states of a dictionary', async (_, request, expected) => {
+  const place = newPlace({ upgrade: true })
+  const [writer, reader] = [await opened(place), await opened(place)]
+  await writer.putAll(times(1100, (id) => [id, { word: `w${1000 + id}` }]))
+  await writer.add('word:w2099', [2000])
+  for (let round = 0; round < 3; round++) await reader.search(request)
+
+  // The reader keeps only the dictionary's pages, and hears of the change in the middle of its call.
+  const { cache } = reader.writer.state
+  for (const name of ['word', dictionaryName(2), rowGroupName(0)]) cache.delete(name)
+  await writer.rename('word:w2099', 'word:a')
+  for (const _ of [1, 2]) expect(await reader.search(request)).toMatchObject(expected)
 })

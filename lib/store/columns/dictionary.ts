@@ -28,6 +28,8 @@ export abstract class Dictionary {
   abstract readonly hasOnlyHeldTags: boolean
   /** An object that is replaced whenever a value changes, and so can be the key of a memo. */
   abstract get identity(): object
+  /** Whether the pages that it has read surely belong to its `identity`. */
+  abstract get isOneState(): boolean
 
   protected abstract pages(indexes: readonly number[]): Eventually<readonly DictionaryPage[]>
   /** The error for an ordinal that a column has and its dictionary lacks. */
@@ -137,7 +139,7 @@ export abstract class Dictionary {
     })
     const sorted = yield* sortLines(ends, isDescending ? ORDERS.descending : ORDERS.ascending, pace)
     const order = sorted.map(({ ordinal }) => ordinal)
-    orders.set(this.identity, order)
+    if (this.isOneState) orders.set(this.identity, order)
     return order
   }
 

@@ -10,6 +10,7 @@ const KEPT_TAG_BYTES = 48
 /** A dictionary in memory. Its tags have the ordinals from 1 to `length`, in the order added. */
 export class NameList extends Dictionary {
   readonly hasOnlyHeldTags = false
+  readonly isOneState = true
   private readonly kept: string[] = []
 
   constructor(

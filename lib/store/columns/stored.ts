@@ -82,6 +82,10 @@ class StoredDictionary extends Dictionary {
     return this.state
   }
 
+  get isOneState(): boolean {
+    return this.view.isOneState
+  }
+
   protected pages(indexes: readonly number[]): Eventually<readonly DictionaryPage[]> {
     const names = namesFor(this.state)
     for (const index of indexes)

@@ -20,6 +20,7 @@ import type { Head } from '../records/head.js'
 import { setOfPoints } from '../records/point.js'
 import { BaseColumn, commonestWanted } from './base-column.js'
 import type { Selected, Selection, StoredWindow, TagFilter } from './column.js'
+import { mayKeep } from './derived.js'
 import type { Dictionary } from './dictionary.js'
 import { LargestTags, LISTED_TAGS } from './largest.js'
 import { ORDERS } from './lines.js'
@@ -81,7 +82,7 @@ export class TableColumn extends BaseColumn {
     const key = derivedKey(`largest ${dictionary.stem}`)
     const known = view.cache.get<LargestTags>(key)
     if (known?.isFor(basis)) return known
-    if (view.cache.capacity === 0 || (ids && FEW_ROWS * ids.size < ordinalLimit)) return undefined
+    if (!mayKeep(view) || (ids && FEW_ROWS * ids.size < ordinalLimit)) return undefined
     const extent = { rows: 0, chunks: 0, cells: 0, ordinalLimit }
     for (const { rows, chunk, from, to } of yield* wait(this.load(indexes))) {
       extent.rows += rows?.ids.size ?? 0
@@ -93,7 +94,7 @@ export class TableColumn extends BaseColumn {
     const floor = lines[LISTED_TAGS - 1]?.count ?? 0
     const larger = lines.filter(({ count }) => count > floor)
     const made = new LargestTags(basis, dictionary.stem, extent, larger, floor)
-    view.cache.set(key, made)
+    if (view.isOneState) view.cache.set(key, made)
     return made
   }
 

@@ -63,6 +63,10 @@ export class FollowingView extends View implements Watcher {
     state.watchers.add(this)
   }
 
+  override get isOneState(): boolean {
+    return !this.isTorn
+  }
+
   override heads(tags: readonly string[], keep = true): Eventually<Head[]> {
     return whenReady(super.heads(tags, keep), (heads) => {
       const missed = this.missedKeyRecords

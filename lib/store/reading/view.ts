@@ -50,6 +50,14 @@ export class View {
     readonly consistency: Consistency = state.backend.consistency,
   ) {}
 
+  /**
+   * Whether all that it has read so far is surely of one state. If not, its call is checked afterwards
+   * or run again, but what it works out from several heads must not be kept for other calls.
+   */
+  get isOneState(): boolean {
+    return this.consistency.seesEveryCommit
+  }
+
   /** The heads under a prefix, from one name on, as the storage has them now, in pages. */
   listRecords(prefix: string, from?: string): AsyncIterable<readonly HeadRecord[]> {
     return this.state.backend.listHeads(prefix, from)
