@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { OURS } from '../../../tools/bench/harness/suite.js'
-import { RATIO_CHART } from '../../../tools/bench/report/chart.js'
+import { image } from '../../../tools/bench/report/chart.js'
 import { growthChart } from '../../../tools/bench/report/growth-chart.js'
 import { judge } from '../../../tools/bench/report/judge.js'
 import { writeSection } from '../../../tools/bench/report/page.js'
@@ -81,7 +81,7 @@ describe('writing the page', () => {
     const suite = {
       title: 'Mine',
       layout: 'matrix',
-      chart: RATIO_CHART,
+      chart: { caption: 'A chart', draw: ({ rows }) => image(rows[0].title, 100, []) },
       cases: { case: {}, other: {} },
     }
     const [row] = judged('speed', { mean: 3 }, [200])

@@ -2,7 +2,6 @@ import { datasetNames, loadDataset, operandPool } from '../data/datasets.js'
 import * as operands from '../data/operands.js'
 import { type Entrant, type Loop, race } from '../harness/race.js'
 import type { Case, Job, Suite, Target, Timing } from '../harness/suite.js'
-import { RATIO_CHART } from '../report/chart.js'
 import { arrays } from '../sides/arrays.js'
 import { idset } from '../sides/idset.js'
 import { roaring } from '../sides/roaring.js'
@@ -56,7 +55,6 @@ export const caseNames = Object.keys(cases) as Name[]
 export default {
   title: 'Sets in memory',
   layout: 'matrix',
-  chart: RATIO_CHART,
   dataNames: datasetNames,
   cases: {
     ...cases,

@@ -7,7 +7,6 @@ import { pairs } from '../data/operands.js'
 import { collectGarbage, folderBytes, longestStall } from '../harness/probes.js'
 import { type Entrant, entrant, race } from '../harness/race.js'
 import { BASELINE, type Case, type Job, OURS, type Suite } from '../harness/suite.js'
-import { RATIO_CHART } from '../report/chart.js'
 import { type Bitmap, optimised, RoaringBitmap32 } from '../sides/roaring.js'
 import { blobEntrants, sqliteEntrant, withStore, writeBlobs, writeStore } from '../sides/stores.js'
 
@@ -69,7 +68,6 @@ const cases: Record<string, Case> = {
 export default {
   title: 'Tags in LevelDB',
   layout: 'matrix',
-  chart: RATIO_CHART,
   dataNames: datasetNames,
   cases,
   run,
