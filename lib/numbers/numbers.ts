@@ -14,11 +14,12 @@
 // and pairs.ts are their forms, and counter.ts and cross-tab.ts count them.
 import { partitionPoint } from '../search.js'
 import { BlockSet } from '../set/block-set.js'
+import { wordsOf } from '../set/words.js'
 import { Resident } from './arena.js'
 import type { Codes, Decoded } from './encoding.js'
 import type { Intervals } from './intervals.js'
 import type { Ranked, Ranking } from './ranking.js'
-import { NumberRows, wordsOf } from './rows.js'
+import { NumberRows } from './rows.js'
 import { type Slots, slotsOf } from './slots.js'
 import type { Summaries } from './summary.js'
 import { MOST_NUMBERS, workbench } from './workbench.js'

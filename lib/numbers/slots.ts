@@ -7,7 +7,7 @@ import { collectWide } from '../set/collect.js'
 import type { Join } from '../set/lookup.js'
 import { unpackInto } from '../set/unpack.js'
 import { readWindowBitmap, setOfWindowBitmap } from '../set/window-bitmap.js'
-import { windowOfWords, wordsOf } from './rows.js'
+import { windowOfWords, wordsOf } from '../set/words.js'
 import { MOST_NUMBERS, workbench } from './workbench.js'
 
 export interface Slots {

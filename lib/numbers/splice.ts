@@ -2,8 +2,9 @@
 // copies of every number. Here the IDs stay a set, and the numbers move in long stretches.
 import { symmetricDifference } from '../set/algebra.js'
 import type { BlockSet } from '../set/block-set.js'
+import { setOfWords } from '../set/words.js'
 import type { Numbers } from './numbers.js'
-import { type NumberRows, setOfWords } from './rows.js'
+import type { NumberRows } from './rows.js'
 import { workbench } from './workbench.js'
 
 /** The segment's IDs after the change; the same set if it only replaces numbers. */

@@ -1,9 +1,9 @@
 // Changes to columns, in any order: which IDs gain or lose which ordinals. They come by tag and are
 // needed by ID, so they are gathered for one range of windows at a time, as large as memory allows.
 import { LAST_WINDOW } from '../../blocks/block.js'
-import { putWords, windowOfWords } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import { unpackInto } from '../../set/unpack.js'
+import { putWords, windowOfWords } from '../../set/words.js'
 import type { Flip } from '../records/flips.js'
 
 /** Folding this many takes about 100 MiB outside the heap. */

@@ -3,11 +3,11 @@
 // chunks of other columns are first made.
 import type { Counts } from '../../numbers/counter.js'
 import { Pairs } from '../../numbers/pairs.js'
-import { wordsOf } from '../../numbers/rows.js'
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { intersect } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
+import { wordsOf } from '../../set/words.js'
 import { visitSegments } from '../reading/tag-source.js'
 import type { View } from '../reading/view.js'
 import type { Head } from '../records/head.js'

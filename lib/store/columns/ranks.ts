@@ -1,6 +1,6 @@
 import { findBlock } from '../../blocks/block.js'
-import { windowOfWords, wordsOf } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
+import { windowOfWords, wordsOf } from '../../set/words.js'
 
 /** Finds the ranks of many IDs in one set, several times as fast as `countBelow` does. */
 export class Ranks {

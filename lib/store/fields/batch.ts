@@ -1,7 +1,7 @@
-import { putWords, setOfWords, windowOfWords, wordsOf } from '../../numbers/rows.js'
 import type { BlockSet } from '../../set/block-set.js'
 import type { IdKind } from '../../set/id-kind.js'
 import { takeIds } from '../../set/range.js'
+import { putWords, setOfWords, windowOfWords, wordsOf } from '../../set/words.js'
 
 /** An ID as its upper 48 and its lower 16 bits. */
 export interface SplitId {

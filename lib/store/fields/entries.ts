@@ -1,7 +1,8 @@
 // Lists of IDs with their sort values, as every kind of field makes them.
-import { windowOfWords } from '../../numbers/rows.js'
+
 import type { BlockSet } from '../../set/block-set.js'
 import { unpackInto } from '../../set/unpack.js'
+import { windowOfWords } from '../../set/words.js'
 import { compareTags } from '../records/tag-bytes.js'
 import type { SplitId } from './batch.js'
 import type { Entry, SortValue } from './field.js'

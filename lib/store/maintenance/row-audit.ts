@@ -1,12 +1,12 @@
 // The part of column-audit.ts that goes by ranges of IDs: row groups, and the set of all IDs.
 import { LAST_WINDOW } from '../../blocks/block.js'
 import { verifyBlocks } from '../../blocks/expand.js'
-import { putWords, setOfWords, wordsOf } from '../../numbers/rows.js'
 import { malformedChunk } from '../../numbers/sequence.js'
 import type { Pace } from '../../pace.js'
 import { run } from '../../query/coroutine.js'
 import { subtract, unite } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
+import { putWords, setOfWords, wordsOf } from '../../set/words.js'
 import { Ranks } from '../columns/ranks.js'
 import { groupOf, type Table } from '../columns/table.js'
 import { TagSource, visitSegments } from '../reading/tag-source.js'

@@ -1,8 +1,9 @@
 // A list of what the latest commits did to tags and number fields. Unions and in-memory columns are
 // each true of one commit, and ../columns/derived.ts uses this list to patch them for a call that
 // reads another. It is an entry of the cache, made when first needed and dropped when nobody reads it.
-import { windowOfWords, wordsOf } from '../../numbers/rows.js'
+
 import { partitionPoint } from '../../search.js'
+import { windowOfWords, wordsOf } from '../../set/words.js'
 import type { PartRecord } from '../backends/backend.js'
 import { isDamage } from '../failures.js'
 import { differenceOf, ownSegments } from '../records/difference.js'

@@ -1,6 +1,6 @@
 import { solidBlock } from '../../blocks/block.js'
-import { putWords, setOfWords } from '../../numbers/rows.js'
 import { BlockSet } from '../../set/block-set.js'
+import { putWords, setOfWords } from '../../set/words.js'
 
 /** An ID as its window and its low part. */
 export type Point = readonly [window: number, low: number]

@@ -2,10 +2,10 @@
 // cost what one large change does; anything else first applies what waits for its tag. A step on
 // an item, on keys or on all tags is turned into steps on the heads that it concerns.
 import { type Eventually, whenReady } from '../../eventually.js'
-import { setOfWords } from '../../numbers/rows.js'
 import { run } from '../../query/coroutine.js'
 import { subtract } from '../../set/algebra.js'
 import type { BlockSet } from '../../set/block-set.js'
+import { setOfWords } from '../../set/words.js'
 import { EVERYTHING } from '../columns/columns.js'
 import { keyedIdAt } from '../keys/ids.js'
 import { visitSegments } from '../reading/tag-source.js'

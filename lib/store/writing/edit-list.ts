@@ -1,8 +1,9 @@
 // From changes of single IDs, in any order and with repeats, to the sets that a fold takes.
-import { putWords, setOfWords, windowOfWords, wordsOf } from '../../numbers/rows.js'
+
 import type { Pace } from '../../pace.js'
 import { subtract, unite } from '../../set/algebra.js'
 import { BlockSet } from '../../set/block-set.js'
+import { putWords, setOfWords, windowOfWords, wordsOf } from '../../set/words.js'
 import { EDIT_LENGTH, type Edits } from './steps.js'
 
 /** Edits dealt with between two chances to yield. */

@@ -1,6 +1,7 @@
 // Changes to the pages that give each ID's key, whose layout is in records/key-records.ts.
-import { wordsOf } from '../../numbers/rows.js'
+
 import type { BlockSet } from '../../set/block-set.js'
+import { wordsOf } from '../../set/words.js'
 import { KEYED_WINDOWS } from '../keys/ids.js'
 import { type Heads, pageOf } from '../keys/look-up.js'
 import { type KeyList, KeyListBuilder } from '../records/key-list.js'

@@ -1,5 +1,5 @@
 // Gathers items by rows into the bytes of a chunk, which item-chunk.ts reads.
-import { putWords, windowOfWords } from '../../../numbers/rows.js'
+import { putWords, windowOfWords } from '../../../set/words.js'
 import { KeyListBuilder } from '../../records/key-list.js'
 import { detachedTag } from '../../records/tag-bytes.js'
 import { type ItemVisitor, nameOf } from '../item.js'

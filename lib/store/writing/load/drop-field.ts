@@ -1,11 +1,11 @@
 // dropField goes through the IDs that have the field, not through its tags. So each commit takes all
 // of an item's values at once, and rewrites each stretch of the field's column only once.
 import { unlessAborted } from '../../../eventually.js'
-import { setOfWords } from '../../../numbers/rows.js'
 import { run } from '../../../query/coroutine.js'
 import { intersect } from '../../../set/algebra.js'
 import { BlockSet } from '../../../set/block-set.js'
 import { unpackInto } from '../../../set/unpack.js'
+import { setOfWords } from '../../../set/words.js'
 import { columnOf } from '../../columns/columns.js'
 import { Uniter } from '../../columns/uniter.js'
 import { listHeads } from '../../reading/listing.js'

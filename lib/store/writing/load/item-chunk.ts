@@ -4,9 +4,10 @@
 //
 // A row's values are the names of heads. The row of an update also has a *mark* for each field that
 // it names, which is turned round in the same way, and so gives the IDs that lose that field.
-import { NumberRows, putWords, setOfWords, windowOfWords } from '../../../numbers/rows.js'
+import { NumberRows } from '../../../numbers/rows.js'
 import type { Pace } from '../../../pace.js'
 import { BlockSet } from '../../../set/block-set.js'
+import { putWords, setOfWords, windowOfWords } from '../../../set/words.js'
 import { NO_ID, pointOfKeyed } from '../../keys/ids.js'
 import { KeyList } from '../../records/key-list.js'
 import { isNumberField } from '../../records/tag-bytes.js'
