@@ -1,7 +1,8 @@
 // putAll with more items than one commit takes.
 import { MemoryLevel } from 'memory-level'
-import { expect, it } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { describeNumberFields } from '../../lib/internal.js'
+import { ChunkQueue } from '../../lib/store/writing/load/chunk-queue.js'
 import { seeded } from '../support/random.js'
 import { opened } from './suites/venue.js'
 
@@ -58,4 +59,23 @@ it('keeps the IDs that it has yet to write from the keys that are put meanwhile'
   })
   expect(await Promise.all(puts)).toEqual([7001, 7002, 7003])
   expect(await store.count('keyed')).toBe(3)
+})
+
+it("keeps a key's last item if the key is dropped while the entries are sorted", async () => {
+  const store = await opened(new MemoryLevel(), { keys: true })
+  const random = seeded(4)
+  await store.assignIds(Array.from({ length: 5000 }, (_, n) => `key ${n}`))
+  const keys = Array.from({ length: 21_000 }, () => `key ${random.below(4000)}`)
+  const { asGiven } = ChunkQueue.prototype
+  let passes = 0
+  const spy = vi.spyOn(ChunkQueue.prototype, 'asGiven').mockImplementation(async function* () {
+    passes++
+    for await (const chunk of asGiven.call(this)) {
+      yield chunk
+      if (passes === 2) await store.drop('key 4999')
+    }
+  })
+  onTestFinished(() => spy.mockRestore())
+  await store.putAll(['key 4999', ...keys, 'key 4999'].map((key, n) => [key, itemOf(n)]))
+  expect([passes, await store.numbersOf('key 4999')]).toEqual([2, { n: 21_001 }])
 })

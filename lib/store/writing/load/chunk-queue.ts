@@ -17,8 +17,11 @@ const MOST_BUCKETS = 256
 const LEAST_OVERLAP = 4
 const SAMPLES_PER_CHUNK = 128
 
-/** Gives the IDs that some keys have now, with `NO_ID` for those that are unknown. */
-type FindIds = (keys: KeyList) => Promise<Float64Array>
+/**
+ * Gives each key the ID to sort it by, and `NO_ID` to a row without a key. A key's place must never
+ * be lower than it was before, or a later entry of it would be written before an earlier one.
+ */
+export type PlaceKeys = (keys: KeyList) => Promise<Float64Array>
 
 /** How many of the sorted values are at most `value`. */
 const rankOf = (sorted: Float64Array, value: number) =>
@@ -59,14 +62,14 @@ export class ChunkQueue {
   }
 
   /**
-   * Chunks with the same rows, in a good order to write them. A key goes by the ID that it has now.
-   * New keys all count as the ID 0, so they stay in their order, and get ascending IDs.
+   * Chunks with the same rows, in a good order to write them. New keys all have one place, so they
+   * stay in their order, and get ascending IDs.
    */
-  async *byId(findIds: FindIds): AsyncIterable<ItemChunk> {
-    const bounds = this.chunks.length > LEAST_OVERLAP && bucketBounds(await this.sample(findIds))
+  async *byId(placeKeys: PlaceKeys): AsyncIterable<ItemChunk> {
+    const bounds = this.chunks.length > LEAST_OVERLAP && bucketBounds(await this.sample(placeKeys))
     if (!bounds) return yield* this.asGiven()
     const builder = new ChunkBuilder()
-    for (const pieces of await this.deal(bounds, findIds)) {
+    for (const pieces of await this.deal(bounds, placeKeys)) {
       for (const spilled of pieces) {
         const piece = new ItemChunk(await this.spill.get(spilled))
         builder.append(piece, rowsFrom(0, piece.items))
@@ -78,12 +81,12 @@ export class ChunkQueue {
   }
 
   /** Some IDs of each chunk, sorted. They are from random rows, so that no period in them can mislead. */
-  private async sample(findIds: FindIds): Promise<Float64Array[]> {
+  private async sample(placeKeys: PlaceKeys): Promise<Float64Array[]> {
     const samples: Float64Array[] = []
     for await (const chunk of this.asGiven()) {
       const rowAt = (i: number) => ((i + Math.random()) * chunk.items) / SAMPLES_PER_CHUNK
       const some = chunkOf(chunk, rowsFrom(0, SAMPLES_PER_CHUNK).map(rowAt))
-      if (some.keys.length > 0) some.setIds(await findIds(some.keys))
+      if (some.keys.length > 0) some.setIds(await placeKeys(some.keys))
       samples.push(Float64Array.from({ length: some.items }, (_, row) => some.roughId(row)).sort())
       if (this.pace.due()) await this.pace.pause()
     }
@@ -91,12 +94,12 @@ export class ChunkQueue {
   }
 
   /** For each bucket, the piece that each chunk has for it. */
-  private async deal(bounds: Float64Array, findIds: FindIds): Promise<Spilled[][]> {
+  private async deal(bounds: Float64Array, placeKeys: PlaceKeys): Promise<Spilled[][]> {
     const { spill, pace } = this
     const buckets = Array.from({ length: bounds.length + 1 }, (): Spilled[] => [])
     const builder = new ChunkBuilder()
     for await (const chunk of this.asGiven()) {
-      if (chunk.keys.length > 0) chunk.setIds(await findIds(chunk.keys))
+      if (chunk.keys.length > 0) chunk.setIds(await placeKeys(chunk.keys))
       const rows = buckets.map((): number[] => [])
       for (let row = 0; row < chunk.items; row++) rows[rankOf(bounds, chunk.roughId(row))].push(row)
       for (const [bucket, own] of rows.entries()) {

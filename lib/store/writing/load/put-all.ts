@@ -4,11 +4,11 @@ import { unlessAborted } from '../../../eventually.js'
 import { Pace } from '../../../pace.js'
 import { unite } from '../../../set/algebra.js'
 import type { IdKind } from '../../../set/id-kind.js'
-import { setOfKeyed } from '../../keys/ids.js'
-import { findIds } from '../../keys/look-up.js'
+import { NO_ID, setOfKeyed } from '../../keys/ids.js'
+import { findIds, readKeyState } from '../../keys/look-up.js'
+import type { StoreState } from '../../reading/state.js'
 import { PointInTime } from '../../reading/timeline.js'
 import { View } from '../../reading/view.js'
-import type { KeyList } from '../../records/key-list.js'
 import type { PutAllOptions, PutAllResult } from '../../types.js'
 import { KeyLoad } from '../keys.js'
 import { BULK_LOSING_HEADS } from '../limits.js'
@@ -16,7 +16,7 @@ import { TooManyHeads } from '../losses.js'
 import type { Step } from '../steps.js'
 import { wantColumns } from '../upgrade.js'
 import type { Writer } from '../writer.js'
-import { ChunkQueue, halvesOf } from './chunk-queue.js'
+import { ChunkQueue, halvesOf, type PlaceKeys } from './chunk-queue.js'
 import type { ItemChunk } from './item-chunk.js'
 import { type ItemCall, ItemIntake } from './item-intake.js'
 import { Spill } from './spill.js'
@@ -42,12 +42,29 @@ export async function writeAll<Id>(
     const chunkWriter = new ChunkWriter(writer, call, highest, pace, (done) =>
       onProgress?.({ phase: 'writing', items, fraction: done / items }),
     )
-    const idsNow = (keys: KeyList) => findIds(new View(writer.state, new PointInTime()), keys, pace)
-    for await (const chunk of chunks.byId(idsNow)) await chunkWriter.write(chunk)
+    for await (const chunk of chunks.byId(placerOfKeys(writer.state, pace))) {
+      await chunkWriter.write(chunk)
+    }
     await chunkWriter.finish()
     return { items }
   } finally {
     await spill.close()
+  }
+}
+
+/**
+ * A key is placed at its ID. One that has none, or got it after the first look-up, is placed at the ID
+ * that was then the next. So whatever others write meanwhile, a key's place never falls.
+ */
+function placerOfKeys(state: StoreState, pace: Pace): PlaceKeys {
+  let firstNew: number | undefined
+  return async (keys) => {
+    const view = new View(state, new PointInTime())
+    firstNew ??= (await readKeyState(view))?.next ?? 0
+    const last = firstNew
+    return (await findIds(view, keys, pace)).map((id, row) =>
+      id === NO_ID && keys.has(row) ? last : Math.min(id, last),
+    )
   }
 }
 
