@@ -21,7 +21,11 @@ import type { View } from './view.js'
 
 /** One segment's numbers, without the pending changes. */
 export function numbersIn(view: View, head: Head, index: number): Eventually<Numbers> {
-  return whenReady(view.segments(head, [index]), ([segment]) => segment.numbers as Numbers)
+  return whenReady(view.segments(head, [index]), ([segment]) => {
+    const { isUnpacked, numbers } = segment
+    if (!isUnpacked) view.cache.recharge((head.directory as Directory).number(index), segment)
+    return numbers as Numbers
+  })
 }
 
 /** The ID's number in the field's segments, whatever is pending; NaN if it has none. */

@@ -172,7 +172,11 @@ export class View {
   /** Whether the head has the ID, after its pending changes. */
   has(head: Head, window: number, low: number): Eventually<boolean> {
     const change = head.pending.find(window, low)
-    if (change >= 0) return head.pending.keeps(change)
+    return change >= 0 ? head.pending.keeps(change) : this.hasStored(head, window, low)
+  }
+
+  /** As `has`, whatever is pending. */
+  hasStored(head: Head, window: number, low: number): Eventually<boolean> {
     if (head.inline) return head.inline.blocks.has(window, low)
     const owner = (head.directory as Directory).holderOf(window)
     if (owner < 0) return false

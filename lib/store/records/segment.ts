@@ -23,17 +23,60 @@ export class Segment {
   constructor(
     readonly checksum: number,
     readonly stored: BlockSet,
-    /** In a number field, the number of each of the IDs. */
-    readonly numbers?: Numbers,
+    private values?: Numbers | PackedNumbers,
   ) {}
+
+  /** Whether `numbers` is at hand. If not, asking for it makes the segment larger. */
+  get isUnpacked(): boolean {
+    return !(this.values instanceof PackedNumbers)
+  }
+
+  /** In a number field, the number of each of the IDs. Throws CORRUPT if they are malformed. */
+  get numbers(): Numbers | undefined {
+    if (this.values instanceof PackedNumbers) this.values = this.values.unpack(this.stored)
+    return this.values
+  }
 
   /** An upper estimate of the memory that it keeps alive. */
   retainedBytes(): number {
     return (
-      retainedBytes(this.stored) + (this.patched?.bytes ?? 0) + (this.numbers?.retainedBytes() ?? 0)
+      retainedBytes(this.stored) + (this.patched?.bytes ?? 0) + (this.values?.retainedBytes() ?? 0)
     )
   }
 }
+
+const PACKED_OBJECT_BYTES = 512
+
+/** A segment's numbers as stored. A write mostly needs only the IDs, which take far less to decode. */
+class PackedNumbers {
+  constructor(
+    private readonly field: string,
+    private readonly entry: SegmentEntry,
+    private readonly bytes: Uint8Array,
+  ) {}
+
+  unpack(ids: BlockSet): Numbers {
+    const { field, entry, bytes } = this
+    const numbers = blaming(field, () => new Numbers(ids, decodeNumbers(bytes, ids.size)))
+    if (numbers.min !== entry.min || numbers.max !== entry.max) throw mismatch(field, entry)
+    return numbers
+  }
+
+  retainedBytes(): number {
+    return PACKED_OBJECT_BYTES + this.bytes.buffer.byteLength
+  }
+}
+
+function blaming<T>(tag: string, decode: () => T): T {
+  try {
+    return decode()
+  } catch (error) {
+    throw blame(tag, error)
+  }
+}
+
+const mismatch = (tag: string, { number }: SegmentEntry) =>
+  damagedTag(tag, `segment ${number} does not hold what the head says`)
 
 const scratch = new ByteWriter()
 
@@ -54,11 +97,7 @@ export function estimateBytes(encoded: readonly Block[]): number {
 }
 
 export function idsOfSegment(tag: string, record: Uint8Array): BlockSet {
-  try {
-    return new BlockSet(readBody(record, 1, record.length - SEAL_BYTES))
-  } catch (error) {
-    throw blame(tag, error)
-  }
+  return blaming(tag, () => new BlockSet(readBody(record, 1, record.length - SEAL_BYTES)))
 }
 
 /** The contents of a part of numbers, for encoded blocks of IDs and one number for each ID. */
@@ -72,42 +111,42 @@ export function numbersPayload(encoded: readonly Block[], values: Float64Array):
   return writer.written.subarray(0, writer.length)
 }
 
-/** The inverse of `numbersPayload`. It keeps nothing of the bytes. */
-export function numbersOfPayload(payload: Uint8Array): Numbers {
+/** The IDs of a part of numbers, which keep nothing of the payload, and the bytes of its numbers. */
+function splitPayload(payload: Uint8Array): [ids: BlockSet, numbers: Uint8Array] {
   const reader = new ByteReader(payload)
   const body = new Uint8Array(reader.bytes(reader.varint()))
   const ids = new BlockSet(readBody(body, 0, body.length))
   if (ids.size === 0) throw new IdSetError('CORRUPT', 'a segment is empty')
-  return new Numbers(ids, decodeNumbers(reader.bytes(reader.remaining), ids.size))
+  return [ids, reader.bytes(reader.remaining)]
+}
+
+/** The inverse of `numbersPayload`. It keeps nothing of the bytes. */
+export function numbersOfPayload(payload: Uint8Array): Numbers {
+  const [ids, bytes] = splitPayload(payload)
+  return new Numbers(ids, decodeNumbers(bytes, ids.size))
 }
 
 /** Decodes a part of numbers in full. */
 export function numbersOfSegment(field: string, record: Uint8Array): Numbers {
-  try {
-    return numbersOfPayload(partPayload(record))
-  } catch (error) {
-    throw blame(field, error)
-  }
+  return blaming(field, () => numbersOfPayload(partPayload(record)))
 }
 
-/** Throws CORRUPT unless the record is intact, and holds what its directory entry says. */
+/** Throws CORRUPT unless the record is intact, and holds the IDs that its directory entry says. */
 export function decodeSegment(
   tag: string,
   entry: SegmentEntry,
   found: Uint8Array | undefined,
 ): Segment {
   const hasNumbers = isNumberField(tag)
-  const record = checkPart(tag, entry, hasNumbers ? PartKind.Numbers : PartKind.Segment, found)
-  const numbers = hasNumbers ? numbersOfSegment(tag, record) : undefined
-  const ids = numbers?.ids ?? idsOfSegment(tag, ownBytes(record))
-  if (
-    ids.size !== entry.count ||
-    ids.firstWindow !== entry.firstWindow ||
-    ids.lastWindow !== entry.lastWindow ||
-    numbers?.min !== entry.min ||
-    numbers?.max !== entry.max
-  ) {
-    throw damagedTag(tag, `segment ${entry.number} does not hold what the head says`)
+  const record = ownBytes(
+    checkPart(tag, entry, hasNumbers ? PartKind.Numbers : PartKind.Segment, found),
+  )
+  const [ids, bytes] = hasNumbers
+    ? blaming(tag, () => splitPayload(partPayload(record)))
+    : [idsOfSegment(tag, record)]
+  const { count, firstWindow, lastWindow } = entry
+  if (ids.size !== count || ids.firstWindow !== firstWindow || ids.lastWindow !== lastWindow) {
+    throw mismatch(tag, entry)
   }
-  return new Segment(entry.checksum, ids, numbers)
+  return new Segment(entry.checksum, ids, bytes && new PackedNumbers(tag, entry, bytes))
 }

@@ -121,7 +121,10 @@ async function changeRows(tx: Transaction, head: Head, rows: NumberRows): Promis
 }
 
 async function changeOne(tx: Transaction, head: Head, window: number, low: number, value: number) {
-  const stored = await storedNumber(tx.view, head, window, low)
+  // A removal needs only to know that there is a number, for which any will stand in.
+  let stored = Number.NaN
+  if (!Number.isNaN(value)) stored = await storedNumber(tx.view, head, window, low)
+  else if (await tx.view.hasStored(head, window, low)) stored = 0
   const entry = head.pending.find(window, low)
   const current = entry < 0 ? stored : head.pending.numberAt(entry)
   if (Object.is(value, current)) return head
