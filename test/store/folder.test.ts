@@ -1,5 +1,14 @@
+import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
@@ -178,4 +187,15 @@ it.each(['folder', 'sublevel'])('gives the space back when it compacts a %s', as
   await store.delete('large')
   await store.compact()
   expect(bytes()).toBeLessThan(20_000)
+})
+
+it('keeps no replaced record after compact, even if all lie in one table', async () => {
+  const folder = newPath()
+  const store = await opened(folder)
+  // These are over LevelDB's write buffer, which is flushed with all the versions that it holds.
+  for (let round = 0; round < 10; round++) await store.setMeta('a', randomBytes(500_000))
+  await store.compact()
+  await store.close()
+  const sizes = readdirSync(folder).map((name) => statSync(join(folder, name)).size)
+  expect(sizes.reduce((a, b) => a + b)).toBeLessThan(600_000)
 })

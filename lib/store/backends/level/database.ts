@@ -91,9 +91,12 @@ export async function compactStore(
   const root = rootOf(db)
   if (!root.compactRange) return
   const [start, end] = [BELOW_ALL, ABOVE_ALL].map((key) => db.prefixKey(key, 'view'))
-  // LevelDB rewrites its deepest tables only under a newer one that overlaps them. So flush, and
-  // then lay two deletions across the whole range.
+  // LevelDB rewrites its deepest tables only under a newer one that overlaps them, so two deletions
+  // are laid across the whole range. They would be dropped by the first other table that they met on
+  // the way down, so all the others go down first. That takes a flush, because a compaction chooses
+  // its levels before its own.
   await root.compactRange(start, start, AS_BYTES)
+  await root.compactRange(start, end, AS_BYTES)
   await write(boundaryDeletions())
   await root.compactRange(start, end, AS_BYTES)
   // A compaction that fails says nothing, but LevelDB gives its error to the next write.
