@@ -21,7 +21,7 @@ const ID_NS = 0.8
 /** Two bitmaps are intersected in the time that this many IDs take. */
 const BITMAP_IDS = 500
 const CHUNK_NS = 1500
-const CELL_NS = 1.3
+const CELL_NS = 1.7
 const ORDINAL_NS = 0.5
 
 const HEADS_AT_ONCE = 16

@@ -29,6 +29,9 @@ import { type GroupRows, groupOf, type Table } from './table.js'
 
 /** Groups that are fetched together, and worked on between two chances to pause. */
 const GROUPS_AT_ONCE = 16
+/** A table's largest tags are read only if it is small, or they would push its chunks out of the cache. */
+const SMALL_GROUPS = 64
+const CACHE_PER_GROUP = 2 ** 20
 /** IDs count as few if the table has more than this many rows for each. */
 const FEW_ROWS = 16
 /** Up to this many IDs are looked up one by one, which is quicker than making masks. */
@@ -61,8 +64,8 @@ export class TableColumn extends BaseColumn {
 
   override *top(ids: BlockSet | undefined, selection: Selection, pace: Pace): Coroutine<Selected> {
     const wanted = this.wantedFor(selection)
-    // In a large table the tags would take the cache's room from the chunks.
-    const isSmall = this.table.windows.length <= GROUPS_AT_ONCE
+    const groups = this.table.windows.length
+    const isSmall = groups <= SMALL_GROUPS && groups * CACHE_PER_GROUP <= this.view.cache.capacity
     if (isSmall && wanted > 0 && wanted < LISTED_TAGS && ids?.size !== 0) {
       const largest = yield* this.largestTags(ids, selection, pace)
       const lines = largest && (yield* largest.count(this.view, ids, wanted, pace))
