@@ -5,12 +5,15 @@ import { openStore, salvage } from '../../lib/index.js'
 import { EntryKind } from '../../lib/store/maintenance/entries.js'
 import { pack } from '../../lib/store/records/message-pack.js'
 import { encodePart, PartKind } from '../../lib/store/records/part.js'
+import { Schema } from '../../lib/store/records/schema.js'
 import { sealed } from '../../lib/store/records/seal.js'
 import { hashTag } from '../../lib/store/records/tag-bytes.js'
 import { varint } from '../spec/assemble.js'
+import { seeded } from '../support/random.js'
+import { pickHead, putHead } from './column-stock.js'
 import { doubling } from './message-pack.js'
 import { join } from './mutate.js'
-import { contentsOf, newDatabase, newStore } from './store-oracle.js'
+import { contentsOf, newDatabase, newStore, settleLedger } from './store-oracle.js'
 import { TAG } from './tag-records.js'
 import { framed } from './targets/archive.js'
 import { plant } from './targets/head.js'
@@ -114,5 +117,22 @@ test("blames the store, not the caller, when the keys' next ID has a key already
   const store = await openStore(db, { keys: true })
   await expect(store.assignIds(['c'])).rejects.toMatchObject({ code: 'CORRUPT' })
   expect(await store.keysOf([0, 1])).toEqual(['a', 'b'])
+  await store.close()
+})
+
+test('makes columns without the places that a schema lists while it is being cleared', async () => {
+  const db = newDatabase()
+  const first = await openStore(db)
+  await first.put(1, { colour: 'red', sold: true })
+  await first.close()
+  const { name } = await pickHead(db, /^$/, seeded(1))
+  const stale = Object.assign(new Schema(), { probed: new Set(['gone']), windows: [7] })
+  await putHead(db, name, stale.encode())
+  await settleLedger(db)
+
+  const store = await openStore(db)
+  await store.put(2, { colour: 'blue' })
+  expect(await store.check()).toMatchObject({ ok: true })
+  expect(await store.items([1])).toEqual([{ colour: ['red'], sold: true }])
   await store.close()
 })

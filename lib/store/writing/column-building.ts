@@ -26,7 +26,8 @@ export async function buildColumns(tx: Transaction, step: ColumnsStep): Promise<
   tx.buildsColumns = true
   // A schema that is damaged counts as none.
   const found = schemaOf(await tx.headToDelete(SCHEMA))
-  const draft = new ColumnsDraft(tx, found ?? new Schema())
+  // Whatever a schema lists while it is being cleared is a left-over too.
+  const draft = new ColumnsDraft(tx, found && found.phase !== Phase.Clearing ? found : new Schema())
   if (!found) tx.stage(headWith(SCHEMA, draft.schema))
   // Other processes must see that the work has begun before any of it is done.
   if (found || !tx.view.consistency.isContended) {
