@@ -163,14 +163,14 @@ export abstract class Dictionary {
     indexes: number[],
     best: BestLines | undefined,
     pace: Pace,
-    use: (page: DictionaryPage, index: number) => 'done' | undefined,
+    use: (page: DictionaryPage, index: number) => unknown,
   ) {
     for (let at = 0; at < indexes.length; at += PAGES_AT_ONCE) {
       if (at > 0 && best) yield* best.trim(pace)
       if (at > 0 && pace.due()) yield pace.pause()
       const some = indexes.length > PAGES_AT_ONCE ? indexes.slice(at, at + PAGES_AT_ONCE) : indexes
       const pages = yield* wait(this.pages(some))
-      for (let i = 0; i < some.length; i++) if (use(pages[i], some[i])) return
+      for (let i = 0; i < some.length; i++) if (use(pages[i], some[i]) === 'done') return
     }
   }
 }
