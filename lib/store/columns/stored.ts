@@ -66,7 +66,7 @@ export class StoredTable extends Table {
   }
 }
 
-class StoredDictionary extends Dictionary {
+export class StoredDictionary extends Dictionary {
   readonly hasOnlyHeldTags = true
 
   constructor(

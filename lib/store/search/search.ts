@@ -23,6 +23,7 @@ import { addFacet, fillLines } from './nested.js'
 import { PageCollector } from './page.js'
 import { Panel } from './panel.js'
 import type { CheckedRequest } from './request.js'
+import { keepSpecimens } from './specimens.js'
 import { findSubjects, setOfFound } from './subjects.js'
 import type { SearchResult } from './types.js'
 
@@ -32,6 +33,7 @@ export function* search<Id>(
   kind: IdKind<Id>,
   request: CheckedRequest,
 ): Coroutine<SearchResult<Id>> {
+  keepSpecimens(view.state)
   const pace = new Pace(request.signal)
   const matcher = new Matcher(view, pace)
   const fields = yield* openFields(matcher, request.named)
