@@ -1,6 +1,6 @@
 // Finds the commonest tags among some IDs by intersecting the IDs with one tag after another, largest
 // first, until the tags are smaller than the last count that is wanted. Values are mostly skewed, so
-// for a short list of many matches that is two to four times as quick as a pass over the column.
+// for a short list of many matches that is often quicker than a pass over the column.
 import type { Pace } from '../../pace.js'
 import { type Coroutine, wait } from '../../query/coroutine.js'
 import { countShared } from '../../set/algebra.js'
